@@ -126,6 +126,14 @@ void bind_request(nb::module_& m) {
               const std::vector<std::shared_ptr<BoundTable>>& tables) {
              self.tables[direction].assign(tables.begin(), tables.end());
            })
+      .def(
+          "complete_by",
+          [](Request& self, TwoWayLabels& relaxed) {
+            require(!relaxed.both.cut_short(), "labels that were cut short bound nothing");
+            self.completions[kForward] = &relaxed.both.backward();
+            self.completions[kBackward] = &relaxed.both.forward();
+          },
+          nb::keep_alive<1, 2>())
       .def_rw("weed_from", &Request::weed_from)
       .def_rw("vectorised", &Request::vectorised)
       .def_rw("parallel", &Request::parallel)

@@ -12,17 +12,13 @@ Graph::Graph(const Network& network, Direction direction, const double* reduced,
       main_windows_(network.resources().front().windows[direction]),
       layout_{static_cast<int>(request.resources.size()), network.memory_words(), cuts_.words()},
       compared_(layout_.resources - request.uncompared),
-      keyed_(compared_),
       ignore_memory_(request.ignore_memory),
-      vectorised_(request.vectorised),
       cost_weight_(request.cost_weight),
       range_(network.resources().front().windows[kForward].hull[kDepot]),
       noise_(noise_of(range_.high)),
       levels_(request.levels),
       per_unit_(levels_ / std::max(range_.high - range_.low, 1e-9)),
-      first_move_(network.size() + 1),
-      slots_(std::size_t(network.size()) * network.group_count(), 32),
-      expiries_(network.size()) {
+      first_move_(network.size() + 1) {
   for (int r : request.resources) {
     const Resource& resource = network.resources()[r];
     ResourceExtension* extension = request.extensions ? resource.extension.get() : nullptr;
@@ -43,15 +39,12 @@ Graph::Graph(const Network& network, Direction direction, const double* reduced,
   std::size_t most_moves = network.arcs().size();
   if (main_extension_) {
     first_compared_ = request.bucketed ? 0 : 1;
-    if (!ignore_memory_ && compared_ + main_extension_->keys() <= kScreened)
-      keyed_ += main_extension_->keys();
     for (int v = 0; v < network.size(); ++v)
       aims_.push_back(resources_[0]->windows[kForward].each(v));
     most_moves = 0;
     for (const Arc& arc : network.arcs())
       most_moves += aims_[arc.head].size() * main_extension_->choices(direction, arc.head);
   }
-  screened_ = keyed_ + (gate_ && keyed_ + 2 <= kScreened ? 2 : 0);
   request.stop->reserve(most_moves * sizeof(Move));
   moves_.reserve(most_moves);
   for (int a : network.order(direction)) {
@@ -69,14 +62,6 @@ Graph::Graph(const Network& network, Direction direction, const double* reduced,
     for (int v = 0; v < network.size(); ++v)
       std::ranges::stable_sort(moves_.begin() + first_move_[v], moves_.begin() + first_move_[v + 1],
                                {}, [](const Move& move) { return move.use - move.window.high; });
-
-  for (int v = 1; v < network.size(); ++v)
-    for_each_bit(network.neighbours(v), layout_.memory_words, [&](int group) {
-      if (group == network.group(v)) return;
-      slots_[std::size_t(v) * network.group_count() + group] =
-          static_cast<std::uint8_t>(std::min<std::size_t>(expiries_[v].size(), 32));
-      expiries_[v].push_back({group, network.expiry(direction, v, group)});
-    });
 }
 
 // An extension may regret the first window that it could reach, so each is a move, as is each
@@ -179,8 +164,10 @@ double Graph::join_states(const Label& forward, const Graph& reverse, const Labe
 void Graph::out_of_reach(int vertex, int level, Word* groups) const {
   std::fill_n(groups, layout_.memory_words, 0);
   const double least = range_.low + level / per_unit_ - 100 * noise_;
-  for (const Expiry& expiry : expiries_[vertex])
-    if (least > expiry.value) set_bit(groups, expiry.group);
+  for (const Expiry& expiry : network_.expiries(direction_, vertex)) {
+    if (least <= expiry.value) break;
+    set_bit(groups, expiry.group);
+  }
 }
 
 }  // namespace bp

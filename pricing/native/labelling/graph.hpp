@@ -3,7 +3,6 @@
 
 #include <cmath>
 
-#include "pricing/native/labelling/label_list.hpp"
 #include "pricing/native/labelling/labels.hpp"
 #include "pricing/native/labelling/network.hpp"
 #include "pricing/native/labelling/request.hpp"
@@ -36,6 +35,12 @@ class Graph {
   int number(int r) const { return static_cast<int>(resources_[r] - network_.resources().data()); }
   // The extension that may raise the main value above what `arrival` gives, or null.
   ResourceExtension* main_extension() const { return main_extension_; }
+  const Gate* gate() const { return gate_; }
+  float fingerprint(const Label& label) const {
+    return gate_->fingerprint(direction_, label.vertex, layout_.states(label) + gate_word_);
+  }
+  const CutStates& cuts() const { return cuts_; }
+  double cost_weight() const { return cost_weight_; }
   const Layout& layout() const { return layout_; }
   Window range() const { return range_; }
   double mirror() const { return range_.low + range_.high; }
@@ -58,20 +63,26 @@ class Graph {
     for (const Move& move : moves(label.vertex)) {
       if (label.values()[0] + move.use > move.window.high) break;
       ++tried;
-      if (remembers(label, move.to)) continue;
-      const double value = arrival(label, move);
-      if (main_gate_ && !main_gate_->admits(direction_, move.to,
-                                            direction_ == kForward ? value : mirror() - value,
-                                            layout_.states(label)))
-        continue;
-      visit(move, value);
+      offer(label, move, visit);
     }
     return tried;
   }
+  // The same for one move whose window has not closed.
+  template <class Visit>
+  void offer(const Label& label, const Move& move, Visit&& visit) const {
+    if (remembers(label, move.to)) return;
+    const double value = arrival(label, move);
+    if (!main_gate_ ||
+        main_gate_->admits(direction_, move.to, direction_ == kForward ? value : mirror() - value,
+                           layout_.states(label)))
+      visit(move, value);
+  }
 
+  double arrival(double value, const Move& move) const {
+    return main_windows_.skip_gaps(move.to, std::max(value + move.use, move.window.low));
+  }
   double arrival(const Label& label, const Move& move) const {
-    const double value = std::max(label.values()[0] + move.use, move.window.low);
-    return main_windows_.skip_gaps(move.to, value);
+    return arrival(label.values()[0], move);
   }
 
   bool remembers(const Label& label, int vertex) const {
@@ -143,9 +154,10 @@ class Graph {
     return cuts_.covered(layout_.cuts(a), layout_.cuts(b), saving);
   }
 
-  // Whether a is likely to dominate every later label that b does, and the probe that finds it.
-  bool outlasts(const Label& a, const Label& b) const {
-    for (int r = kScreened; r < compared_; ++r)
+  // Whether a is likely to dominate every later label that b does. The caller has compared their
+  // costs, their memories, and the first `screened` resources.
+  bool outlasts(const Label& a, const Label& b, int screened) const {
+    for (int r = screened; r < compared_; ++r)
       if (a.values()[r] > b.values()[r]) return false;
     if (ignore_memory_) return true;
     double saving = b.cost - a.cost;
@@ -154,13 +166,6 @@ class Graph {
       if (r < compared_ && !extension->outlasts(direction_, of_a, of_b)) return false;
     }
     return cuts_.covered(layout_.cuts(a), layout_.cuts(b), saving);
-  }
-  Probe outlasting(const Key& key, std::uint32_t open) const {
-    Probe probe{key.cost, ignore_memory_ ? 0 : open, key.values};
-    probe.values[0] = std::numeric_limits<float>::infinity();
-    // By convention an extension's second key is one that moves with the main value.
-    if (keyed_ > compared_ + 1) probe.values[compared_ + 1] = probe.values[0];
-    return probe;
   }
 
   // The cost from which `arrived`, made by `extend_along_arc`, dominates any other that uses no
@@ -195,7 +200,7 @@ class Graph {
     }
     for (int w = 0; w < layout_.memory_words; ++w)
       if (other.layout_.memory(arrived)[w] & layout_.memory(label)[w]) return kInfinity;
-    if (cost < ceiling && &cuts_ == &other.cuts_)
+    if (cost < ceiling && cuts_.has_bits_of(other.cuts_))
       cost = cuts_.join(other.layout_.cuts(arrived), layout_.cuts(label), cost, ceiling);
     else if (label.vertex == kDepot && direction_ == kBackward)
       cost += other.cuts_.owed(other.layout_.cuts(arrived));
@@ -218,67 +223,20 @@ class Graph {
     return cost;
   }
 
-  Key key(const Label& label) const {
-    Key key{static_cast<float>(label.cost), signature(label.vertex, layout_.memory(label)), {}, 0};
-    for (int r = 0; r < std::min(compared_, kScreened); ++r)
-      key.values[r] = static_cast<float>(label.values()[r]);
-    if (keyed_ > compared_)
-      main_extension_->screen(direction_, label.values()[0], layout_.states(label), label.cost,
-                              cost_weight_, &key.values[compared_]);
-    if (screened_ > keyed_) write_fingerprint(label, &key.values[keyed_]);
-    return key;
-  }
-
-  // Passes the labels of this graph that may join `arrived` for less than `ceiling`.
-  Probe partners(const Graph& other, const Label& arrived, double ceiling) const {
-    Probe probe{static_cast<float>(ceiling - arrived.cost + noise_of(arrived.cost)),
-                signature(arrived.vertex, other.layout_.memory(arrived)),
-                {}};
-    for (int r = 0; r < std::min(compared_, kScreened); ++r) {
-      const Resource& resource = *resources_[r];
-      const double room = resource.mirror - (resource.priced ? 0 : arrived.values()[r]);
-      probe.values[r] = static_cast<float>(room + noise_of(resource.mirror));
-    }
-    for (int r = compared_; r < screened_; ++r)
-      probe.values[r] = std::numeric_limits<float>::infinity();
-    if (screened_ > keyed_ && other.gate_ == gate_)
-      other.write_fingerprint(arrived, &probe.values[keyed_]);
-    return probe;
-  }
-
-  std::uint32_t signature(int vertex, const Word* memory) const {
-    const std::uint8_t* slots = &slots_[std::size_t(vertex) * network_.group_count()];
-    Word bits = 0;
-    for_each_bit(memory, layout_.memory_words, [&](int group) { bits |= Word{1} << slots[group]; });
-    return static_cast<std::uint32_t>(bits);
-  }
-
   // The ng-neighbours of `vertex` that no label of that level can still reach.
   void out_of_reach(int vertex, int level, Word* groups) const;
 
-  LabelList empty_list() const { return {screened_, vectorised_}; }
   bool ignores_memory() const { return ignore_memory_; }
 
   // More than the rounding error of sums as large as `value`, and far less than any tolerance.
   static double noise_of(double value) { return 1e-13 * (1 + std::abs(value)); }
 
  private:
-  struct Expiry {
-    int group;
-    double value;
-  };
-
   struct Active {
     ResourceExtension* extension;
     int resource;
     int first_word;
   };
-
-  // With its negative beside it, a key that is nowhere larger has the same one.
-  void write_fingerprint(const Label& label, float* keys) const {
-    keys[0] = gate_->fingerprint(direction_, label.vertex, layout_.states(label) + gate_word_);
-    keys[1] = -keys[0];
-  }
 
   bool reset(const Resource& resource, int vertex, double& value) const;
   bool extend_states(const Label& from, const Move& move, Label& to) const;
@@ -303,10 +261,7 @@ class Graph {
   Layout layout_;
   int first_compared_ = 0;
   int compared_;
-  int keyed_;     // the compared values and the main extension's keys
-  int screened_;  // those and a gate's
   bool ignore_memory_;
-  bool vectorised_;
   double cost_weight_;
   Window range_;
   double noise_;
@@ -314,8 +269,6 @@ class Graph {
   double per_unit_;
   std::vector<Move> moves_;
   std::vector<int> first_move_;
-  std::vector<std::uint8_t> slots_;  // the bit of each group in a vertex's signature; 32 for none
-  std::vector<std::vector<Expiry>> expiries_;
 };
 
 }  // namespace bp

@@ -2,6 +2,7 @@
 
 #include <future>
 #include <numeric>
+#include <ranges>
 #include <tuple>
 
 namespace bp {
@@ -12,23 +13,41 @@ constexpr std::size_t kPerMove = 4, kPerCandidate = 40, kPerBlock = 2, kPerTest 
                       kPerBound = 10;
 // The candidates that are built to choose each label of a beam.
 constexpr std::size_t kShortlist = 4;
+// The room that a level starts with.
+constexpr std::size_t kFirstCandidates = 64;
+// The labels of a vertex are cut into at most so many slices, of at least so many labels.
+int knob(const char* name, int value) { return getenv(name) ? atoi(getenv(name)) : value; }
+const std::size_t kMostSlices = knob("MS", 32), kLeastSlice = knob("LS", 64);
+const int kBatch = knob("BATCH", 2), kAhead = knob("AHEAD", 1), kPre = knob("PRE", 6);
+struct Stats { double q = 0, b = 0, t = 0, dq = 0, db = 0, dt = 0, c = 0, l = 0, m=0;
+ ~Stats() { if (getenv("STATS")) printf("joins %g rows %.1f tests %.2f | dom %g rows %.1f tests %.2f | moves %g cand %g labels %g\n", q, b / q, t / q, dq, db / dq, dt / dq, m, c, l); } } stats;
+
+// An integer that rises with the number.
+std::uint32_t ordinal(float number) {
+  const auto bits = std::bit_cast<std::uint32_t>(number);
+  return bits >> 31 ? ~bits : bits | 1u << 31;
+}
 
 }  // namespace
+
+Labelling::Rank::Rank(const Key& key, int at)
+    : order(std::uint64_t{ordinal(key.cost)} << 32 | ordinal(key.values[0])), at(at) {}
 
 Labelling::Labelling(const Network& network, Direction direction, const double* reduced,
                      const CutStates& cuts, const Request& request, double ceiling)
     : graph(network, direction, reduced, cuts, request),
       labels(graph.layout().bytes(), request.stop),
       meter(request),
+      screen_(graph, request.vectorised),
       labels_per_bucket_(request.labels_per_bucket),
       use_bounds_(request.completion_bounds),
       room_(graph.mirror() + Graph::noise_of(graph.mirror())),
+      opposite_(request.completions[direction]),
       ceiling_(ceiling),
       tables_(request.tables[direction]),
       beam_width_(request.beam_width),
       beam_limits_(graph.levels(), std::numeric_limits<float>::infinity()),
-      lists_(network.size(), graph.empty_list()),
-      all_labels_(network.size(), graph.empty_list()),
+      slices_(network.size()),
       weed_from_(request.weed_from),
       weedings_(network.size(), {weed_from_}),
       memoryless_dominators_(graph.layout().bytes()),
@@ -37,16 +56,18 @@ Labelling::Labelling(const Network& network, Direction direction, const double* 
       next_dominator_(graph.layout().bytes()),
       trial_(graph.layout().bytes()),
       nothing_harmless_(network.memory_words()),
-      fresh_(graph.empty_list()),
+      fresh_(screen_.empty_list(kDepot)),
       out_of_reach_(network.memory_words()),
       open_(network.memory_words()) {
+  lists_.reserve(network.size());
+  for (int v = 0; v < network.size(); ++v) lists_.push_back(screen_.empty_list(v));
   graph.start(labels.draft());
-  const Key root = graph.key(labels[labels.commit()]);
+  const Key root = screen_.key(labels[labels.commit()]);
   lists_[kDepot].merge({&root, 1});
   for (int v = 0; v < network.size(); ++v)
     memoryless_dominators_[memoryless_dominators_.add(labels[0])].cost = kInfinity;
   meter.add(network.arcs().size() * 2 * kPerMove);
-  if (graph.layout().resources == 1 && !graph.has_extensions() && graph.levels() > 1)
+  if ((kAhead ? graph.compared() : graph.layout().resources) == 1 && !graph.has_extensions() && graph.levels() > 1)
     dominated_from_.assign(std::size_t(network.size()) * graph.levels(), kInfinity);
   for (const auto& table : tables_) readers_.emplace_back(*table, graph);
   for (int v = 0; v < network.size() && !readers_.empty(); ++v)
@@ -124,6 +145,7 @@ void Labelling::extend_label(int id) {
     }
     file({id, graph.index(move), static_cast<float>(estimate)}, level);
   });
+  stats.m += tried;
   meter.add(tried * (kPerMove + (readers_.empty() ? 0 : kPerBound)));
 }
 
@@ -131,13 +153,14 @@ void Labelling::note_dominator(const Label& from, const Move& move, int level) {
   double* later = &dominated_from_[std::size_t(move.to) * graph.levels()];
   if (++level == graph.levels() || from.cost + move.cost >= later[level]) return;
   Label& label = trial_.draft();
-  graph.extend_along_arc(from, move, label);
+  if (!graph.extend_along_arc(from, move, label)) return;
   const double cost = graph.dominates_from(label, nothing_harmless_.data());
   for (; level < graph.levels() && cost < later[level]; ++level) later[level] = cost;
 }
 
 void Labelling::file(const Candidate& candidate, int level) {
   if (candidate.estimate > beam_limits_[level]) return;
+  if (pending_[level].capacity() == 0) pending_[level].reserve(kFirstCandidates);
   pending_[level].push_back(candidate);
   if (beam_width_ > 0 && pending_[level].size() >= 3 * kShortlist * beam_width_)
     narrow(pending_[level], level, kShortlist * beam_width_);
@@ -193,20 +216,45 @@ bool Labelling::is_hopeless(const Label& arrived) {
   return opposite_ && opposite_->complete(graph, arrived, ceiling_, true, meter).id < 0;
 }
 
-void Labelling::process_bucket(int vertex, int level, std::span<const Candidate> candidates) {
+void Labelling::process_bucket(int vertex, int level, std::span<Candidate> candidates) {
   graph.out_of_reach(vertex, level, out_of_reach_.data());
-  out_of_reach_signature_ = graph.signature(vertex, out_of_reach_.data());
+  out_of_reach_signature_ = screen_.signature(vertex, out_of_reach_.data());
 
   Weeding& weeding = weedings_[vertex];
   if (std::exchange(weeding.level, level) < level && lists_[vertex].size() >= weeding.at_size)
     weed(vertex);
 
-  // Most candidates fall to a label of an earlier level, so that test comes before the sort.
+  // A bucket with room for a few labels tries the cheapest candidates first, and may need no more.
+  // What an extension charges is not known before a label is built.
+  const bool in_batches = kBatch && labels_per_bucket_ > 0 && !graph.has_extensions();
+  int room = labels_per_bucket_ > 0 ? labels_per_bucket_ : std::numeric_limits<int>::max();
+  std::size_t size = in_batches ? kBatch * room : candidates.size();
+  for (; room > 0 && !candidates.empty() && !meter.was_spent(); size *= 3) {
+    if (3 * size < 2 * candidates.size()) {
+      std::ranges::nth_element(candidates, candidates.begin() + size, {}, [](const Candidate& c) {
+        return std::uint64_t{ordinal(c.estimate)} << 32 | static_cast<std::uint32_t>(c.parent);
+      });
+      meter.add(candidates.size() * 3 * kPerMove);
+    } else {
+      size = candidates.size();
+    }
+    build_drafts(vertex, level, candidates.first(size));
+    room -= keep_drafts(vertex, room);
+    candidates = candidates.subspan(size);
+  }
+}
+
+// Most candidates fall to a label of an earlier level, so that test comes before the sort.
+void Labelling::build_drafts(int vertex, int level, std::span<const Candidate> candidates) {
   drafts_.clear();
   keys_.clear();
+  ranks_.clear();
   next_dominator_.clear();
+  stats.c += candidates.size();
   Label& dominator = next_dominator_[next_dominator_.add(memoryless_dominators_[vertex])];
   for (const Candidate& candidate : candidates) {
+    if (kPre && candidates.data() + candidates.size() - &candidate > kPre)
+      labels.prefetch((&candidate)[kPre].parent);
     const Label& parent = labels[candidate.parent];
     const Move& move = graph.move(candidate.move);
     meter.add(2 * kPerMove);
@@ -232,45 +280,51 @@ void Labelling::process_bucket(int vertex, int level, std::span<const Candidate>
     if (is_hopeless(label)) continue;
     graph.extend_to_vertex(label);
     label.parent = candidate.parent;
-    Key key = graph.key(label);
+    const Key key = screen_.key(label);
     if (dominated(label, key, lists_[vertex])) continue;
-    key.id = drafts_.commit();
+    ranks_.emplace_back(key, drafts_.commit());
     keys_.push_back(key);
   }
   std::memcpy(&memoryless_dominators_[vertex], &dominator, graph.layout().bytes());
-  std::ranges::sort(keys_, {}, [](const Key& k) { return std::tuple(k.cost, k.values[0], k.id); });
+}
 
-  fresh_.clear();
-  int kept = 0;
-  for (Key key : keys_) {
+// Makes labels of up to `most` drafts that no cheaper one dominates, and says of how many.
+int Labelling::keep_drafts(int vertex, int most) {
+  std::ranges::sort(ranks_, {}, [](const Rank& rank) { return std::pair(rank.order, rank.at); });
+  fresh_.reset(screen_.tolls(vertex));
+  kept_.clear();
+  for (const Rank& rank : ranks_) {
     meter.add(kPerCandidate);
-    if (meter.spent()) return;
-    const Label& label = drafts_[key.id];
+    if (meter.spent()) break;
+    const Label& label = drafts_[rank.at];
+    Key& key = keys_[rank.at];
     if (dominated(label, key, fresh_)) continue;
     key.id = labels.add(label);
+    stats.l++;
     fresh_.append(key);
+    kept_.push_back(key);
     extend_label(key.id);
-    keys_[kept] = key;
-    if (++kept == labels_per_bucket_) break;
+    if (fresh_.size() == most) break;
   }
-  lists_[vertex].merge({keys_.data(), keys_.data() + kept});
+  lists_[vertex].merge(kept_);
+  return fresh_.size();
 }
 
 // No label that is still to come has a lower main value than those of the list. So among these that
 // value no longer matters, and most are then redundant. A label that is weeded out stays a label:
 // it only stops being tried as a dominator, which can cost time but never a route.
 void Labelling::weed(int vertex) {
-  LabelList kept = graph.empty_list();
+  LabelList kept = screen_.empty_list(vertex);
   std::vector<Key> cheapest_first;
   std::size_t blocks = 0, tests = 0;
   const LabelList& list = lists_[vertex];
   for (int at = list.size() - 1; at >= 0; --at) {
     const Key key = list.get(at);
     const Label& label = labels[key.id];
-    const bool redundant = kept.scan(graph.outlasting(key, ~(key.memory | out_of_reach_signature_)),
+    const bool redundant = kept.scan(screen_.outlasting(vertex, key, out_of_reach_signature_),
                                      blocks, [&](int id) {
                                        ++tests;
-                                       return graph.outlasts(labels[id], label);
+                                       return graph.outlasts(labels[id], label, kScreened);
                                      });
     if (redundant) continue;
     kept.append(key);
@@ -283,36 +337,50 @@ void Labelling::weed(int vertex) {
   weeding.at_size = std::max(weeding.at_size / 2,
                              4 * left > 3 * list.size() ? 4 * left : 3 * left / 2 + weed_from_ / 4);
   // A symmetric search completes its own labels while it grows, and must still find them all.
-  if (!std::exchange(weeding.happened, true) && opposite_ == this) all_labels_[vertex] = list;
+  if (!std::exchange(weeding.happened, true) && opposite_ == this) slices_[vertex] = {{-kInfinity, -kInfinity, list}};
   lists_[vertex].clear();
   lists_[vertex].merge(cheapest_first);
 }
 
 void Labelling::index() {
-  std::vector<std::vector<Key>> keys(lists_.size());
+  std::vector<std::vector<int>> ids(lists_.size());
   for (int id = 0; id < labels.size(); ++id)
-    if (weedings_[labels[id].vertex].happened) {
-      keys[labels[id].vertex].push_back(graph.key(labels[id]));
-      keys[labels[id].vertex].back().id = id;
+    if (weedings_[labels[id].vertex].happened) ids[labels[id].vertex].push_back(id);
+  for (int v = 0; v < std::ssize(ids); ++v) {
+    slices_[v].clear();
+    const std::size_t count = ids[v].size(), size = std::max(kLeastSlice, count / kMostSlices + 1);
+    for (std::size_t first = 0; first < count; first += size) {
+      Slice& slice = slices_[v].emplace_back(Slice{kInfinity, kInfinity, screen_.empty_list(v)});
+      keys_.clear();
+      ranks_.clear();
+      for (int id : std::span(ids[v]).subspan(first, std::min(size, count - first))) {
+        slice.least_value = std::min(slice.least_value, labels[id].values()[0]);
+        slice.least_cost = std::min(slice.least_cost, labels[id].cost);
+        keys_.push_back(screen_.key(labels[id]));
+        keys_.back().id = id;
+        ranks_.emplace_back(keys_.back(), static_cast<int>(ranks_.size()));
+      }
+      std::ranges::sort(ranks_, {}, [](const Rank& r) { return std::pair(r.order, r.at); });
+      kept_.clear();
+      for (const Rank& rank : ranks_) kept_.push_back(keys_[rank.at]);
+      slice.list.merge(kept_);
     }
-  for (std::size_t v = 0; v < keys.size(); ++v) {
-    std::ranges::sort(keys[v], {}, [](const Key& key) { return std::pair(key.cost, key.id); });
-    all_labels_[v].clear();
-    all_labels_[v].merge(keys[v]);
-    meter.add(keys[v].size() * 2 * kPerCandidate);
+    meter.add(count * 2 * kPerCandidate);
   }
 }
 
 bool Labelling::dominated(const Label& label, const Key& key, const LabelList& front) {
-  const Word* memory = graph.layout().memory(label);
-  for (std::size_t w = 0; w < open_.size(); ++w) open_[w] = ~(memory[w] | out_of_reach_[w]);
-  const std::uint32_t open = ~(key.memory | out_of_reach_signature_);
-  const Probe probe{key.cost, graph.ignores_memory() ? 0 : open, key.values};
+  if (front.size() == 0) return false;
   std::size_t blocks = 0, tests = 0;
+  const Probe probe = screen_.dominators(label.vertex, key, out_of_reach_signature_);
   const bool found = front.scan(probe, blocks, [&](int id) {
-    ++tests;
+    if (tests++ == 0) {
+      const Word* memory = graph.layout().memory(label);
+      for (std::size_t w = 0; w < open_.size(); ++w) open_[w] = ~(memory[w] | out_of_reach_[w]);
+    }
     return graph.dominates(labels[id], label, open_.data());
   });
+  stats.dq++, stats.db += blocks, stats.dt += tests;
   meter.add(blocks * kPerBlock + tests * (kPerTest + graph.extension_work() / 4));
   return found;
 }
@@ -320,17 +388,24 @@ bool Labelling::dominated(const Label& label, const Key& key, const LabelList& f
 Labelling::Completion Labelling::complete(const Graph& other, const Label& arrived, double ceiling,
                                           bool any, Meter& payer) const {
   Completion best{ceiling, -1};
-  Probe probe = graph.partners(other, arrived, ceiling);
+  Probe probe = screen_.partners(other, arrived, ceiling);
   std::size_t blocks = 0, tests = 0;
-  (weedings_[arrived.vertex].happened ? all_labels_ : lists_)[arrived.vertex].scan(
-      probe, blocks, [&](int id) {
-        ++tests;
-        const double cost = graph.join(labels[id], other, arrived, best.cost);
-        if (cost >= best.cost) return false;
-        best = {cost, id};
-        probe.cost = static_cast<float>(cost - arrived.cost + Graph::noise_of(arrived.cost));
-        return any;
-      });
+  auto search = [&](const LabelList& list) {
+    return list.scan(probe, blocks, [&](int id) {
+      ++tests;
+      const double cost = graph.join(labels[id], other, arrived, best.cost);
+      if (cost >= best.cost) return false;
+      best = {cost, id};
+      probe.cost = static_cast<float>(cost - arrived.cost + Graph::noise_of(arrived.cost));
+      return any;
+    });
+  };
+  if (!weedings_[arrived.vertex].happened) search(lists_[arrived.vertex]);
+  for (const Slice& slice : slices_[arrived.vertex] | std::views::reverse)
+    if (arrived.values()[0] + slice.least_value <= graph.resource(0).mirror &&
+        arrived.cost + slice.least_cost < best.cost && search(slice.list))
+      break;
+  stats.q++, stats.b += blocks, stats.t += tests;
   payer.add(kPerCandidate + blocks * kPerBlock + tests * (kPerTest + graph.extension_work() / 2));
   return best;
 }

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "pricing/native/labelling/bound_table.hpp"
+#include "pricing/native/labelling/screen.hpp"
 
 namespace bp {
 
@@ -53,6 +54,13 @@ class Labelling {
     float estimate;  // of the best route through it, rounded down
   };
 
+  // The place of a key in an order by cost, and then by main value.
+  struct Rank {
+    Rank(const Key& key, int at);
+    std::uint64_t order;
+    int at;
+  };
+
   // Whether the vertex's memoryless dominator dominates the label that this move would make.
   bool predominated(const Label& from, const Move& move, double value) const {
     const Label& dominator = memoryless_dominators_[move.to];
@@ -69,16 +77,19 @@ class Labelling {
   void choose_beam(std::vector<Candidate>& wave, int level);
   bool is_hopeless(const Label& arrived);
   void extend_label(int id);
-  void process_bucket(int vertex, int level, std::span<const Candidate> candidates);
+  void process_bucket(int vertex, int level, std::span<Candidate> candidates);
+  void build_drafts(int vertex, int level, std::span<const Candidate> candidates);
+  int keep_drafts(int vertex, int most);
   bool dominated(const Label& label, const Key& key, const LabelList& front);
   void weed(int vertex);
   void tabulate_bounds();
 
+  const Screen screen_;
   int labels_per_bucket_;
   bool use_bounds_;
   double room_;
   Window span_{-kInfinity, kInfinity};  // main values being built: above low, at most high
-  const Labelling* opposite_ = nullptr;
+  const Labelling* opposite_;
   double ceiling_;
 
   std::vector<std::shared_ptr<const BoundTable>> tables_;
@@ -89,10 +100,16 @@ class Labelling {
   double least_dropped_ = kInfinity;
 
   // By vertex: the labels that may still dominate a new one. While none has been weeded out they
-  // are all its labels, and joins use them too. After that joins use `all_labels_`, which always
-  // holds at least the labels that there were at the last `index`.
+  // are all its labels, and joins use them too. After that joins use `slices_`, which always
+  // hold at least the labels that there were at the last `index`.
   std::vector<LabelList> lists_;
-  std::vector<LabelList> all_labels_;
+  // The labels of some successive levels, which a join passes over if none fits or is cheap enough.
+  struct Slice {
+    double least_value;
+    double least_cost;
+    LabelList list;
+  };
+  std::vector<std::vector<Slice>> slices_;
   struct Weeding {
     int at_size;
     int level = -1;  // the last one that has added to the list
@@ -115,7 +132,8 @@ class Labelling {
   Labels trial_;
   std::vector<Word> nothing_harmless_;
   LabelList fresh_;
-  std::vector<Key> keys_;
+  std::vector<Key> keys_, kept_;
+  std::vector<Rank> ranks_;
   std::vector<Word> out_of_reach_;
   std::vector<Word> open_;
   std::uint32_t out_of_reach_signature_ = 0;

@@ -50,6 +50,14 @@ class Labels {
     return *reinterpret_cast<const Label*>(bytes_.data() + id * stride_);
   }
 
+  // Asks for a label to be in the cache soon.
+  void prefetch([[maybe_unused]] int id) const {
+#ifdef __GNUC__
+    __builtin_prefetch(bytes_.data() + id * stride_);
+    __builtin_prefetch(bytes_.data() + (id + 1) * stride_ - 1);
+#endif
+  }
+
   // Room for the next label, which `commit` keeps. References to other labels do not survive it.
   Label& draft() {
     if ((size_ + 1) * stride_ > bytes_.size()) grow();

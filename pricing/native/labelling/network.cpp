@@ -40,6 +40,7 @@ Network::Network(int n, const double* cost, std::vector<int> groups,
 
   const Resource& main = resources_.front();
   for (auto& least : least_use_) least.assign(n_, kInfinity);
+  for (auto& expiries : expiries_) expiries.resize(n_);
   std::vector<Arc> arcs;
   for (int i = 0; i < n_; ++i)
     for (int j = 0; j < n_; ++j) {
@@ -123,6 +124,15 @@ void Network::set_neighbours(const bool* by_vertex_and_group) {
     for (int g = 0; g < group_count_; ++g)
       if (by_vertex_and_group[std::size_t(v) * group_count_ + g])
         set_bit(&neighbours_[v * memory_words()], g);
+  for (Direction direction : {kForward, kBackward})
+    for (int v = 1; v < n_; ++v) {
+      std::vector<Expiry>& own = expiries_[direction][v];
+      own.clear();
+      for_each_bit(neighbours(v), memory_words(), [&](int g) {
+        if (g != group(v)) own.push_back({expiry(direction, v, g), g});
+      });
+      std::ranges::sort(own, {}, &Expiry::value);
+    }
 }
 
 // Any way to a vertex is the direct arc, or at least two arcs: no triangle inequality is assumed.

@@ -14,6 +14,12 @@ struct Arc {
   Window window;
 };
 
+// The main value at a vertex beyond which a group is out of reach.
+struct Expiry {
+  double value;
+  int group;
+};
+
 class Network {
  public:
   // Vertex 0 is the depot. `cost` is infinite where there is no arc. Vertices of one group are
@@ -44,8 +50,10 @@ class Network {
   const Word* neighbours(int vertex) const { return &neighbours_[vertex * memory_words()]; }
   void set_neighbours(const bool* by_vertex_and_group);
 
-  // The main value at `vertex` beyond which `group` is out of reach.
-  double expiry(Direction direction, int vertex, int group) const;
+  // For the ng-neighbours of `vertex`, soonest first.
+  const std::vector<Expiry>& expiries(Direction direction, int vertex) const {
+    return expiries_[direction][vertex];
+  }
 
   // The cost of a path, or infinity when a resource forbids it; `failed` is then set for each one
   // that does. Extensions are left to the Evaluator.
@@ -55,6 +63,7 @@ class Network {
 
  private:
   void tighten(Resource& resource) const;
+  double expiry(Direction direction, int vertex, int group) const;
   std::vector<double> earliest(const Resource& resource, Direction direction) const;
 
   int n_;
@@ -68,6 +77,7 @@ class Network {
   std::vector<int> arc_at_;
   std::vector<int> order_[2];
   std::vector<Word> neighbours_;
+  std::vector<std::vector<Expiry>> expiries_[2];
 };
 
 }  // namespace bp

@@ -15,29 +15,86 @@ struct Join {
   auto operator<=>(const Join&) const = default;
 };
 
+// A move that may end the forward part of a route, and the least that it and the rest then cost.
+struct Exit {
+  double least;
+  const Move* move;
+};
+
+// By vertex and cheapest first, the exits by which its cheapest label may get below the ceiling.
+class Exits {
+ public:
+  Exits(Labelling& forward, const Labelling& backward, double midpoint, double ceiling) {
+    const Graph& graph = forward.graph;
+    std::vector<double> cheapest(graph.network().size(), kInfinity);
+    std::vector<double> latest(cheapest.size(), -kInfinity);
+    for (int id = 0; id < forward.labels.size(); ++id) {
+      const Label& label = forward.labels[id];
+      cheapest[label.vertex] = std::min(cheapest[label.vertex], label.cost);
+      latest[label.vertex] = std::max(latest[label.vertex], label.values()[0]);
+    }
+    for (int v = 0; v < std::ssize(cheapest); ++v) {
+      starts_.push_back(exits_.size());
+      if (cheapest[v] == kInfinity) continue;
+      for (const Move& move : graph.moves(v)) {
+        // An extension may yet raise the value past the midpoint.
+        const bool crosses = move.to != kDepot && !graph.main_extension();
+        if (move.to != kDepot && midpoint == kInfinity) continue;
+        if (crosses && graph.arrival(latest[v], move) <= midpoint) continue;
+        const double value = std::max(move.window.low, crosses ? midpoint : -kInfinity);
+        const double least = move.cost + backward.completion_bound(move.to, value);
+        if (cheapest[v] + least < ceiling) exits_.push_back({least, &move});
+      }
+      std::ranges::sort(exits_.begin() + starts_[v], exits_.end(), {},
+                        [](const Exit& exit) { return std::pair(exit.least, exit.move); });
+      forward.meter.add(4 * graph.moves(v).size() + 30 * (exits_.size() - starts_[v]));
+    }
+    starts_.push_back(exits_.size());
+  }
+
+  std::span<const Exit> from(int vertex) const {
+    return {exits_.data() + starts_[vertex], exits_.data() + starts_[vertex + 1]};
+  }
+
+ private:
+  std::vector<Exit> exits_;
+  std::vector<std::size_t> starts_;
+};
+
 // Each forward label offers its best route only, which keeps the routes of one call varied.
 std::vector<Join> best_joins(BidirectionalLabelling& both, double midpoint, double ceiling,
                              std::size_t most) {
   Labelling& forward = both.forward();
   const Labelling& backward = both.backward();
-  Labels scratch(forward.graph.layout().bytes());
+  const Graph& graph = forward.graph;
+  const Exits exits(forward, backward, midpoint, ceiling);
+  Labels scratch(graph.layout().bytes());
   Label& arrived = scratch.draft();
   std::vector<Join> heap;
+  const std::size_t quota = getenv("QUOTA") ? atoi(getenv("QUOTA")) : 0;
+  std::vector<std::vector<Join>> heaps(quota ? graph.network().size() : 0);
   for (int id = forward.labels.size() - 1; id >= 0 && !forward.meter.spent(); --id) {
     const Label& label = forward.labels[id];
     Join best{ceiling, id, -1};
-    forward.meter.add(4 * forward.graph.for_each_move(label, [&](const Move& move, double value) {
-      // An extension may yet raise the value past the midpoint.
-      const bool may_rise = forward.graph.main_extension() && midpoint < kInfinity;
-      if (move.to != kDepot && value <= midpoint && !may_rise) return;
+    if (quota && heaps[label.vertex].size() == quota) best.cost = heaps[label.vertex][0].cost;
+    auto join = [&](const Move& move, double value) {
+      if (move.to != kDepot && value <= midpoint && !graph.main_extension()) return;
       if (label.cost + move.cost + backward.completion_bound(move.to, value) >= best.cost) return;
-      if (!forward.graph.extend_along_arc(label, move, arrived)) return;
-      forward.meter.add(forward.graph.extension_work());
+      if (!graph.extend_along_arc(label, move, arrived)) return;
+      forward.meter.add(graph.extension_work());
       if (move.to != kDepot && arrived.values()[0] <= midpoint) return;
-      const auto found = backward.complete(forward.graph, arrived, best.cost, false, forward.meter);
+      const auto found = backward.complete(graph, arrived, best.cost, false, forward.meter);
       if (found.id >= 0) best = {found.cost, id, found.id};
-    }));
+    };
+    for (const auto [least, move] : exits.from(label.vertex)) {
+      forward.meter.add(4);
+      if (label.cost + least >= best.cost) break;
+      if (label.values()[0] + move->use <= move->window.high) graph.offer(label, *move, join);
+    }
     if (best.backward < 0) continue;
+    if (quota) { auto& h = heaps[label.vertex]; h.push_back(best); std::ranges::push_heap(h);
+      if (h.size() > quota) std::ranges::pop_heap(h), h.pop_back();
+      continue; }
     heap.push_back(best);
     std::ranges::push_heap(heap);
     if (heap.size() > most) {
@@ -46,7 +103,13 @@ std::vector<Join> best_joins(BidirectionalLabelling& both, double midpoint, doub
       ceiling = heap.front().cost;
     }
   }
-  std::ranges::sort_heap(heap);
+  if (quota) {
+    std::vector<std::pair<int, Join>> all;
+    for (auto& h : heaps) { std::ranges::sort(h); for (int k = 0; k < std::ssize(h); ++k) all.push_back({k, h[k]}); }
+    std::ranges::sort(all); if (all.size() > most) all.resize(most);
+    for (auto& a : all) heap.push_back(a.second);
+  }
+  std::ranges::sort(heap);
   return heap;
 }
 

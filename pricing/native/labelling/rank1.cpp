@@ -22,6 +22,7 @@ CutStates::CutStates(int n, const std::vector<const Rank1Cut*>& cuts,
   words_ = words_for(fields_.size());
   masks_.resize(words_);
   vertex_memory_.resize(std::size_t(n) * words_);
+  carried_.resize(vertex_memory_.size());
   if (any_arcs) arc_memory_.resize(std::size_t(n) * n * words_);
 
   auto checked = [n](int vertex) -> std::size_t {
@@ -49,8 +50,21 @@ CutStates::CutStates(int n, const std::vector<const Rank1Cut*>& cuts,
     for (const auto& [i, j] : cut.memory_arcs) {
       arc_memory_[(checked(i) * n + checked(j)) * words_ + word] |= mask;
       arc_memory_[(checked(j) * n + checked(i)) * words_ + word] |= mask;
+      for (int end : {i, j}) carried_[end * words_ + word] |= mask;
     }
   }
+  for (std::size_t at = 0; at < carried_.size(); ++at) carried_[at] |= vertex_memory_[at];
+}
+
+CutStates CutStates::first(int count) const {
+  CutStates fewer = *this;
+  for (auto& members : fewer.members_)
+    std::erase_if(members, [&](const Member& m) { return fields_[m.first_bit].cut >= count; });
+  for (std::size_t bit = 0; bit < fields_.size(); ++bit)
+    if (fields_[bit].cut >= count)
+      for (Word Masks::* kind : {&Masks::sums, &Masks::links, &Masks::parities, &Masks::rewards})
+        fewer.masks_[bit / 64].*kind &= ~fields_[bit].mask;
+  return fewer;
 }
 
 const CutStates& CutStates::none() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <utility>
 
 #include "pricing/native/support/basics.hpp"
@@ -46,11 +47,27 @@ class CutStates {
   // No cuts, on a network of any size.
   static const CutStates& none();
 
+  // Only the first `count` cuts, on the same bits. Labels with and without the others can be joined.
+  CutStates first(int count) const;
+  bool has_bits_of(const CutStates& other) const { return origin_ == other.origin_; }
+
   int vertices() const { return static_cast<int>(members_.size()); }
   int words() const { return words_; }
   // Whether backward labels can carry them, and whether a completion can lower a label's cost.
   bool has_backward_form() const { return two_way_; }
   bool has_reward() const { return any_reward_; }
+
+  // Calls `visit(word, mask, bits, penalty)` for each penalised sum of which a label at `vertex`
+  // can have a remainder.
+  template <class Visit>
+  void for_each_sum(int vertex, Visit&& visit) const {
+    for (int w = 0; w < words_; ++w)
+      for (Word rest = carried_[vertex * words_ + w] & masks_[w].sums & ~masks_[w].rewards; rest;) {
+        const Field& field = fields_[w * 64 + std::countr_zero(rest)];
+        visit(w, field.mask, field.denominator - 1, field.penalty);
+        rest &= ~field.mask;
+      }
+  }
 
   void extend_along_arc(const Word* from, int tail, int head, Word* to) const {
     const Word* at_tail = vertex_memory_.data() + tail * words_;
@@ -188,6 +205,7 @@ class CutStates {
     int numerator;
   };
 
+  std::shared_ptr<const int> origin_ = std::make_shared<int>();
   int words_ = 0;
   std::vector<Field> fields_;  // by bit
   std::vector<std::vector<Member>> members_;
@@ -196,6 +214,7 @@ class CutStates {
   std::vector<Masks> masks_;
   std::vector<Word> vertex_memory_;
   std::vector<Word> arc_memory_;
+  std::vector<Word> carried_;  // by vertex: what it remembers, or an arc at it does
 };
 
 }  // namespace bp

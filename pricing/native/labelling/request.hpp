@@ -10,6 +10,7 @@
 namespace bp {
 
 class BoundTable;
+class Labelling;
 
 struct Request {
   // Indices of the resources that labels carry, the main one first. Leaving one out relaxes the
@@ -31,6 +32,9 @@ struct Request {
   // By the direction of the labels that they prune. The first table is also looked up before a
   // label is built.
   std::vector<std::shared_ptr<const BoundTable>> tables[2]{};
+  // By the same direction: labels of the other one, which must complete a label below the ceiling.
+  // They come from a relaxation with the same resources, and cover its whole range.
+  const Labelling* completions[2]{};
   int weed_from = 128;  // the labels at a vertex from which its dominators are thinned out
   bool vectorised = true;
   bool parallel = false;
