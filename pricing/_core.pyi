@@ -46,6 +46,7 @@ class Request:
     work_limit: float
     seconds: float
     def guide(self, direction: Direction, tables: Sequence[BoundTable], /) -> None: ...
+    def complete_by(self, relaxed: TwoWayLabels, /) -> None: ...
 
 class Direction(Enum):
     FORWARD = 0

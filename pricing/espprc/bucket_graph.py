@@ -44,7 +44,8 @@ class BucketGraph:
         self._symmetric = options.symmetry and options.bidirectional and network.symmetric
         self._midpoint = 0.5
         self._levels = level_count(self.declared[0], self._arcs) if options.buckets else 1
-        self.neighbourhoods = near
+        self._neighbourhoods = near
+        self.core.set_neighbours(near.members)
 
     @property
     def arcs(self) -> Arcs:
@@ -62,8 +63,9 @@ class BucketGraph:
 
     @neighbourhoods.setter
     def neighbourhoods(self, neighbourhoods: Neighbourhoods) -> None:
-        self.core.set_neighbours(neighbourhoods.members)
-        self._neighbourhoods = neighbourhoods
+        if neighbourhoods is not self._neighbourhoods:
+            self.core.set_neighbours(neighbourhoods.members)
+            self._neighbourhoods = neighbourhoods
 
     @property
     def search_bytes(self) -> int:
@@ -143,6 +145,11 @@ class BucketGraph:
         if self.options.moving_midpoint and abs(math.log(imbalance)) > 0.2:
             step = min(0.05, 0.03 * abs(math.log(imbalance)))
             self._midpoint = min(0.9, max(0.1, self._midpoint + (-step if imbalance > 1 else step)))
+
+
+def nearness(network: Network) -> Floats:
+    """How near vertices are, by cost and else by the main resource."""
+    return network.cost + network.ranked[0][1].use * 1e-9
 
 
 def level_count(main: Declaration, arcs: Arcs) -> int:

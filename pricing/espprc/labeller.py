@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing.arrays import Floats, Ints, Mask
+from pricing.arrays import Ints, Mask
 from pricing.columns import Columns
 from pricing.duals import Duals
 from pricing.espprc.arc_fixing import TwoWayLabels
 from pricing.espprc.backoff import Backoff
-from pricing.espprc.bucket_graph import BucketGraph
+from pricing.espprc.bucket_graph import BucketGraph, nearness
 from pricing.espprc.completion_bounds import FORWARD, CompletionBounds
 from pricing.espprc.guided import GuidedPricing
 from pricing.espprc.nearby import NearbyPricing
@@ -64,7 +64,7 @@ class Labeller:
         self.options = options or LabellerOptions()
         self.elementary = elementary or neighbourhoods is None
         near = neighbourhoods or Neighbourhoods.nearest(
-            self._distance(), network.groups, _NEIGHBOURS
+            nearness(network), network.groups, _NEIGHBOURS
         )
         self._graph = BucketGraph(network, near, self.options)
         self._first_neighbourhoods = near
@@ -207,16 +207,13 @@ class Labeller:
         # Where ng-labels have lost the race, they would not finish under a gap either.
         allowed = meter.left(0.0 if tables and self._guided.has_chosen_sets else math.inf)
         request = self._searches.request(duals, Stage.EXACT, allowed, guidance)
-        return TwoWayLabels(self._graph, request, duals, gap, tables, meter.work)
+        with self._searches.passes.first_pass():
+            return TwoWayLabels(self._graph, request, duals, gap, tables, meter.work)
 
     @cached_property
     def _guided(self) -> GuidedPricing:
         bounds = CompletionBounds(self._graph, self._first_neighbourhoods)
         return GuidedPricing(self._graph, self._searches, bounds)
-
-    def _distance(self) -> Floats:
-        """How near vertices are, by cost and else by the main resource."""
-        return self.network.cost + self.network.ranked[0][1].use * 1e-9
 
     def _can_guide(self, duals: Duals) -> bool:
         return self.options.relaxation_bounds and duals.cuts.only_penalties

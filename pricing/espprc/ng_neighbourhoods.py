@@ -53,6 +53,23 @@ class Neighbourhoods:
         np.put_along_axis(members, nearest, True, axis=1)
         return cls(members, groups)
 
+    def cut_to(self, distance: Floats, size: int) -> "Neighbourhoods":
+        """Keeps the nearest members of each neighbourhood.
+
+        Parameters
+        ----------
+        distance
+            A matrix by tail and head. The shorter of the two directions counts.
+        size
+            How many members stay at most.
+        """
+        apart = np.minimum(distance, distance.T)[:, np.unique(self.groups, return_index=True)[1]]
+        apart[np.arange(len(apart)), self.groups] = -np.inf
+        order = np.lexsort((apart, ~self.members), axis=1)
+        kept = np.zeros_like(self.members)
+        np.put_along_axis(kept, order[:, :size], True, axis=1)
+        return attrs.evolve(self, members=self.members & kept)
+
     def forbidding(self, columns: Columns, largest: float = np.inf) -> "Neighbourhoods":
         """Grown to forbid the cycles of ``columns``, where no set then exceeds ``largest``.
 

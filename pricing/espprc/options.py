@@ -58,6 +58,7 @@ class LabellerOptions:
     eager: bool = False
     weed_from: int = attrs.field(default=128, init=False, repr=False)
     negligible: float = attrs.field(default=0.0, init=False, repr=False)
+    two_passes_above: float = attrs.field(default=0.01, init=False, repr=False)
 
 
 @attrs.frozen(kw_only=True)
@@ -68,3 +69,5 @@ class TunedOptions(LabellerOptions):
     weed_from: int = 128
     #: Under completion bounds, ``eager`` does not settle for a route this close to the ceiling.
     negligible: float = 0.0
+    #: The work of an exact search from which it may be made in two passes.
+    two_passes_above: float = 0.01

@@ -13,6 +13,7 @@ from pricing.columns import Columns
 from pricing.duals import Duals
 from pricing.espprc.backoff import Backoff
 from pricing.espprc.bucket_graph import BucketGraph
+from pricing.espprc.two_passes import TwoPasses
 from pricing.networks.compiling import WORK_UNIT
 from pricing.pricer import Priced
 from pricing.stages import Budget, Stage
@@ -66,6 +67,7 @@ class Searches:
 
     def __init__(self, graph: BucketGraph, *, elementary: bool) -> None:
         self._graph, self._elementary = graph, elementary
+        self.passes = TwoPasses(graph)
         network, declared = graph.network, graph.declared
         lazy = graph.options.lazy_resources
         self._binding = [
@@ -132,9 +134,12 @@ class Searches:
         request.finish_forward |= meter.joins_failed
         request.by_sets &= not meter.too_many_sets
         reduced = graph.reduced_costs(duals)
-        answer = graph.core.price(reduced, duals.cuts.for_labels, request, ceiling, most)
+        if stage == Stage.EXACT and not (request.beam_width or request.by_sets):
+            answer, meter.last = self.passes.price(reduced, duals, request, ceiling, most)
+        else:
+            answer = graph.core.price(reduced, duals.cuts.for_labels, request, ceiling, most)
+            meter.last = answer.work * WORK_UNIT
         starts, vertices, claimed = answer.take_routes()
-        meter.last = answer.work * WORK_UNIT
         meter.work += meter.last
         within_budget = answer.work <= request.work_limit and meter.left().seconds > 0
         if request.by_sets and not answer.finished and within_budget:

@@ -36,8 +36,7 @@ void bind_cuts(nb::module_& m) {
                           const Vector<double>& penalties) {
         require(cuts.size() == penalties.size(), "every cut needs a dual");
         new (self) CutStates(n, cuts, view(penalties));
-      })
-      .def("first", &CutStates::first);
+      });
 
   m.def("cut_coefficients",
         [](int n, const std::vector<const Rank1Cut*>& cuts, const Vector<std::int64_t>& starts,

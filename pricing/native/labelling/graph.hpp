@@ -200,7 +200,7 @@ class Graph {
     }
     for (int w = 0; w < layout_.memory_words; ++w)
       if (other.layout_.memory(arrived)[w] & layout_.memory(label)[w]) return kInfinity;
-    if (cost < ceiling && cuts_.has_bits_of(other.cuts_))
+    if (cost < ceiling && &cuts_ == &other.cuts_)
       cost = cuts_.join(other.layout_.cuts(arrived), layout_.cuts(label), cost, ceiling);
     else if (label.vertex == kDepot && direction_ == kBackward)
       cost += other.cuts_.owed(other.layout_.cuts(arrived));

@@ -56,17 +56,6 @@ CutStates::CutStates(int n, const std::vector<const Rank1Cut*>& cuts,
   for (std::size_t at = 0; at < carried_.size(); ++at) carried_[at] |= vertex_memory_[at];
 }
 
-CutStates CutStates::first(int count) const {
-  CutStates fewer = *this;
-  for (auto& members : fewer.members_)
-    std::erase_if(members, [&](const Member& m) { return fields_[m.first_bit].cut >= count; });
-  for (std::size_t bit = 0; bit < fields_.size(); ++bit)
-    if (fields_[bit].cut >= count)
-      for (Word Masks::* kind : {&Masks::sums, &Masks::links, &Masks::parities, &Masks::rewards})
-        fewer.masks_[bit / 64].*kind &= ~fields_[bit].mask;
-  return fewer;
-}
-
 const CutStates& CutStates::none() {
   static const CutStates nothing(0, {}, {});
   return nothing;

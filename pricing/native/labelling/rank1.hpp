@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cmath>
-#include <memory>
 #include <utility>
 
 #include "pricing/native/support/basics.hpp"
@@ -46,10 +45,6 @@ class CutStates {
 
   // No cuts, on a network of any size.
   static const CutStates& none();
-
-  // Only the first `count` cuts, on the same bits. Labels with and without the others can be joined.
-  CutStates first(int count) const;
-  bool has_bits_of(const CutStates& other) const { return origin_ == other.origin_; }
 
   int vertices() const { return static_cast<int>(members_.size()); }
   int words() const { return words_; }
@@ -205,7 +200,6 @@ class CutStates {
     int numerator;
   };
 
-  std::shared_ptr<const int> origin_ = std::make_shared<int>();
   int words_ = 0;
   std::vector<Field> fields_;  // by bit
   std::vector<std::vector<Member>> members_;

@@ -117,7 +117,7 @@ Probe Screen::partners(const Graph& other, const Label& arrived, double ceiling)
   for (int r = summed_; r < screened_; ++r) probe.values[r] = kAny;
   if (screened_ > keyed_ && other.gate() == graph_.gate())
     write_fingerprint(other, arrived, &probe.values[keyed_]);
-  if (tolls(vertex).rows > 0 && graph_.cuts().has_bits_of(other.cuts()))
+  if (tolls(vertex).rows > 0 && &other.cuts() == &graph_.cuts())
     probe.charged = completing(vertex, remainders(vertex, other.layout().cuts(arrived)));
   return probe;
 }
