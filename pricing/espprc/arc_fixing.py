@@ -10,6 +10,7 @@ from pricing.arrays import Floats, Ints, Mask
 from pricing.columns import Columns
 from pricing.duals import Duals
 from pricing.espprc.bucket_graph import BucketGraph
+from pricing.espprc.two_passes import TwoPasses
 from pricing.networks.arcs import Arcs
 from pricing.networks.compiling import WORK_UNIT
 from pricing.stages import UNLIMITED, Budget
@@ -43,14 +44,15 @@ class TwoWayLabels:
         gap: float,
         tables: Sequence[_core.BoundTable] = (),
         spent: float = 0.0,
+        passes: TwoPasses | None = None,
     ) -> None:
         self._graph, self._duals, self._arcs = graph, duals, graph.arcs
         self._reduced, self._resources = graph.reduced_costs(duals), request.resources
         request.midpoint = min(request.midpoint, 0.9)
         self._tables = tables
-        cuts = duals.cuts.for_labels
-        self._core = _core.TwoWayLabels(graph.core, self._reduced, cuts, request, gap)
-        self._enumeration_work = spent / WORK_UNIT
+        passes = passes or TwoPasses(graph)
+        self._core, other = passes.both_ways(self._reduced, duals, request, gap)
+        self._enumeration_work = (spent + other) / WORK_UNIT
 
     @property
     def work(self) -> float:

@@ -163,6 +163,10 @@ class Labeller:
 
     def _label(self, duals: Duals, stage: Stage, ceiling: float, most: int, meter: Meter) -> Priced:
         allowance = meter.left().work
+        # With one resource, tables know nothing that a first pass does not, and they lack the cuts.
+        if self._searches.carried == 1 and self._searches.passes.apply:
+            self.guided = False
+            return self._plain(duals, stage, ceiling, most, meter)
         if stage == Stage.GREEDY or not self._can_guide(duals):
             return self._plain(duals, stage, ceiling, most, meter)
         if self.elementary and not self.options.eager and len(self._graph.declared) == 1:
@@ -207,8 +211,8 @@ class Labeller:
         # Where ng-labels have lost the race, they would not finish under a gap either.
         allowed = meter.left(0.0 if tables and self._guided.has_chosen_sets else math.inf)
         request = self._searches.request(duals, Stage.EXACT, allowed, guidance)
-        with self._searches.passes.first_pass():
-            return TwoWayLabels(self._graph, request, duals, gap, tables, meter.work)
+        passes = self._searches.passes
+        return TwoWayLabels(self._graph, request, duals, gap, tables, meter.work, passes)
 
     @cached_property
     def _guided(self) -> GuidedPricing:

@@ -95,6 +95,11 @@ class Searches:
         for k in self._slow:
             self._binding[k] = needed
 
+    @property
+    def carried(self) -> int:
+        """How many resources exact labels carry."""
+        return sum(self._binding)
+
     def begin_call(self) -> None:
         self._slow_stay.count(1)
         for k in self._dear + self._slow * self._slow_stay.is_due:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from pricing import _core
 from pricing.arrays import Floats
@@ -22,6 +22,9 @@ _LEAST_FORGOTTEN = 0.5
 _PATIENCE, _LEAST_WORK = 2, 1e-3
 #: With each search in one pass, two passes are expected to take this share of what they last did.
 _FORGIVENESS = 0.9
+#: In labelling both ways, each direction of the second pass may take this share of the first pass's
+#: work. If that is too little, the gap must shrink to this share before the next attempt.
+_SECOND_PASS, _NARROWER = 1.5, 0.5
 
 
 class TwoPasses:
@@ -40,6 +43,8 @@ class TwoPasses:
         self._graph, self._size = graph, _FIRST_SIZE
         #: The work of the last search in one pass, and in two.
         self._in_one = self._in_two = 0.0
+        #: The gap above which labelling both ways makes no second pass.
+        self._too_wide = math.inf
         self._last: tuple[Neighbourhoods, int, Neighbourhoods | None] | None = None
 
     def price(
@@ -86,9 +91,33 @@ class TwoPasses:
             self._in_one, self._in_two = work, _PATIENCE * first_work
         return answer, spent + work
 
-    def first_pass(self) -> AbstractContextManager[None]:
-        """Where two passes are quicker, gives the graph the first one's neighbourhoods a while."""
-        return self._under(self._smaller() if self._are_quicker else None)
+    def both_ways(
+        self, reduced: Floats, duals: Duals, request: _core.Request, gap: float
+    ) -> tuple[_core.TwoWayLabels, float]:
+        """Labels both ways below ``gap``, and counts the work of a pass that it does not return.
+
+        Under a wide gap the second pass takes far longer than the first, and adds little to it.
+        """
+        core, cuts, began = self._graph.core, duals.cuts.for_labels, time.monotonic()
+        near = self._smaller() if self._are_quicker else None
+        with self._under(near):
+            first = _core.TwoWayLabels(core, reduced, cuts, request, gap)
+        if near is None or not first.finished() or gap > self._too_wide:
+            self._too_wide /= _FORGIVENESS
+            return first, 0.0
+        request.complete_by(first)
+        request.work_limit = min(request.work_limit, _SECOND_PASS * first.work())
+        request.seconds -= time.monotonic() - began
+        second = _core.TwoWayLabels(core, reduced, cuts, request, gap)
+        if second.finished():
+            return second, first.work() * WORK_UNIT
+        self._too_wide = _NARROWER * gap
+        return first, second.work() * WORK_UNIT
+
+    @property
+    def apply(self) -> bool:
+        """Whether the neighbourhoods have grown enough for two passes."""
+        return self._smaller() is not None
 
     @property
     def _are_quicker(self) -> bool:
