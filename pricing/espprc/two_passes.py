@@ -106,10 +106,12 @@ class TwoPasses:
             self._too_wide /= _FORGIVENESS
             return first, 0.0
         request.complete_by(first)
-        request.work_limit = min(request.work_limit, _SECOND_PASS * first.work())
+        limit = request.work_limit
+        request.work_limit = min(limit, _SECOND_PASS * first.work())
         request.seconds -= time.monotonic() - began
         second = _core.TwoWayLabels(core, reduced, cuts, request, gap)
         if second.finished():
+            second.allow(limit)
             return second, first.work() * WORK_UNIT
         self._too_wide = _NARROWER * gap
         return first, second.work() * WORK_UNIT

@@ -296,6 +296,11 @@ void bind_labeller(nb::module_& m) {
           nb::keep_alive<1, 2>(), nb::keep_alive<1, 4>())
       .def("work", [](const TwoWayLabels& self) { return self.both.work(); })
       .def("finished", [](const TwoWayLabels& self) { return !self.both.cut_short(); })
+      .def("allow",
+           [](TwoWayLabels& self, double work_limit) {
+             self.both.forward().meter.allow(work_limit);
+             self.both.backward().meter.allow(work_limit);
+           })
       .def("useful_arcs",
            [](TwoWayLabels& self) -> nb::object {
              const auto arcs = unlocked([&] { return self.useful_arcs(); });

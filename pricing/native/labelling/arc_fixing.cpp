@@ -1,8 +1,5 @@
 #include "pricing/native/labelling/arc_fixing.hpp"
 
-#include <numeric>
-#include <tuple>
-
 namespace bp {
 
 TwoWayLabels::TwoWayLabels(const Network& network, const double* reduced, const CutStates& cuts,
@@ -17,11 +14,14 @@ TwoWayLabels::TwoWayLabels(const Network& network, const double* reduced, const 
 std::vector<TwoWayLabels::Crossing> TwoWayLabels::first_crossings(Labelling& search,
                                                                   const Labelling& opposite) const {
   const Graph& graph = search.graph;
-  std::vector<int> ids(search.labels.size());
-  std::iota(ids.begin(), ids.end(), 0);
-  std::ranges::sort(ids, {}, [&](int id) {
-    return std::tuple(search.labels[id].vertex, search.labels[id].values()[0], id);
-  });
+  std::vector<std::vector<std::pair<double, int>>> by_vertex(graph.network().size());
+  for (int id = 0; id < search.labels.size(); ++id)
+    by_vertex[search.labels[id].vertex].emplace_back(search.labels[id].values()[0], id);
+  std::vector<int> ids;
+  for (auto& own : by_vertex) {
+    std::ranges::sort(own);
+    for (const auto& [value, id] : own) ids.push_back(id);
+  }
 
   std::vector<Crossing> crossings(graph.network().arcs().size());
   Labels scratch(graph.layout().bytes());

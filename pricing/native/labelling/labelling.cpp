@@ -15,12 +15,13 @@ constexpr std::size_t kPerMove = 4, kPerCandidate = 40, kPerBlock = 2, kPerTest 
 constexpr std::size_t kShortlist = 4;
 // The room that a level starts with.
 constexpr std::size_t kFirstCandidates = 64;
-// The labels of a vertex are cut into at most so many slices, of at least so many labels.
-int knob(const char* name, int value) { return getenv(name) ? atoi(getenv(name)) : value; }
-const std::size_t kMostSlices = knob("MS", 32), kLeastSlice = knob("LS", 64);
-const int kBatch = knob("BATCH", 2), kAhead = knob("AHEAD", 1), kPre = knob("PRE", 6);
-struct Stats { double q = 0, b = 0, t = 0, dq = 0, db = 0, dt = 0, c = 0, l = 0, m=0;
- ~Stats() { if (getenv("STATS")) printf("joins %g rows %.1f tests %.2f | dom %g rows %.1f tests %.2f | moves %g cand %g labels %g\n", q, b / q, t / q, dq, db / dq, dt / dq, m, c, l); } } stats;
+// The labels of a vertex are cut into at most so many slices.
+constexpr std::size_t kMostSlices = 32;
+// The candidates of a first batch for each label that the bucket has room for, and of each later
+// batch for one of the last.
+constexpr std::size_t kFirstBatch = 2, kNextBatch = 3;
+// How many candidates ahead a parent is fetched.
+constexpr int kLookAhead = 6;
 
 // An integer that rises with the number.
 std::uint32_t ordinal(float number) {
@@ -67,7 +68,7 @@ Labelling::Labelling(const Network& network, Direction direction, const double* 
   for (int v = 0; v < network.size(); ++v)
     memoryless_dominators_[memoryless_dominators_.add(labels[0])].cost = kInfinity;
   meter.add(network.arcs().size() * 2 * kPerMove);
-  if ((kAhead ? graph.compared() : graph.layout().resources) == 1 && !graph.has_extensions() && graph.levels() > 1)
+  if (graph.compared() == 1 && !graph.has_extensions() && graph.levels() > 1)
     dominated_from_.assign(std::size_t(network.size()) * graph.levels(), kInfinity);
   for (const auto& table : tables_) readers_.emplace_back(*table, graph);
   for (int v = 0; v < network.size() && !readers_.empty(); ++v)
@@ -145,7 +146,6 @@ void Labelling::extend_label(int id) {
     }
     file({id, graph.index(move), static_cast<float>(estimate)}, level);
   });
-  stats.m += tried;
   meter.add(tried * (kPerMove + (readers_.empty() ? 0 : kPerBound)));
 }
 
@@ -226,10 +226,10 @@ void Labelling::process_bucket(int vertex, int level, std::span<Candidate> candi
 
   // A bucket with room for a few labels tries the cheapest candidates first, and may need no more.
   // What an extension charges is not known before a label is built.
-  const bool in_batches = kBatch && labels_per_bucket_ > 0 && !graph.has_extensions();
+  const bool in_batches = labels_per_bucket_ > 0 && !graph.has_extensions();
   int room = labels_per_bucket_ > 0 ? labels_per_bucket_ : std::numeric_limits<int>::max();
-  std::size_t size = in_batches ? kBatch * room : candidates.size();
-  for (; room > 0 && !candidates.empty() && !meter.was_spent(); size *= 3) {
+  std::size_t size = in_batches ? kFirstBatch * room : candidates.size();
+  for (; room > 0 && !candidates.empty() && !meter.was_spent(); size *= kNextBatch) {
     if (3 * size < 2 * candidates.size()) {
       std::ranges::nth_element(candidates, candidates.begin() + size, {}, [](const Candidate& c) {
         return std::uint64_t{ordinal(c.estimate)} << 32 | static_cast<std::uint32_t>(c.parent);
@@ -250,11 +250,10 @@ void Labelling::build_drafts(int vertex, int level, std::span<const Candidate> c
   keys_.clear();
   ranks_.clear();
   next_dominator_.clear();
-  stats.c += candidates.size();
   Label& dominator = next_dominator_[next_dominator_.add(memoryless_dominators_[vertex])];
   for (const Candidate& candidate : candidates) {
-    if (kPre && candidates.data() + candidates.size() - &candidate > kPre)
-      labels.prefetch((&candidate)[kPre].parent);
+    if (candidates.data() + candidates.size() - &candidate > kLookAhead)
+      labels.prefetch((&candidate)[kLookAhead].parent);
     const Label& parent = labels[candidate.parent];
     const Move& move = graph.move(candidate.move);
     meter.add(2 * kPerMove);
@@ -290,7 +289,7 @@ void Labelling::build_drafts(int vertex, int level, std::span<const Candidate> c
 
 // Makes labels of up to `most` drafts that no cheaper one dominates, and says of how many.
 int Labelling::keep_drafts(int vertex, int most) {
-  std::ranges::sort(ranks_, {}, [](const Rank& rank) { return std::pair(rank.order, rank.at); });
+  std::ranges::sort(ranks_, std::less{});
   fresh_.reset(screen_.tolls(vertex));
   kept_.clear();
   for (const Rank& rank : ranks_) {
@@ -300,7 +299,6 @@ int Labelling::keep_drafts(int vertex, int most) {
     Key& key = keys_[rank.at];
     if (dominated(label, key, fresh_)) continue;
     key.id = labels.add(label);
-    stats.l++;
     fresh_.append(key);
     kept_.push_back(key);
     extend_label(key.id);
@@ -348,7 +346,8 @@ void Labelling::index() {
     if (weedings_[labels[id].vertex].happened) ids[labels[id].vertex].push_back(id);
   for (int v = 0; v < std::ssize(ids); ++v) {
     slices_[v].clear();
-    const std::size_t count = ids[v].size(), size = std::max(kLeastSlice, count / kMostSlices + 1);
+    const std::size_t count = ids[v].size();
+    const std::size_t size = std::max<std::size_t>(weed_from_ / 2, count / kMostSlices + 1);
     for (std::size_t first = 0; first < count; first += size) {
       Slice& slice = slices_[v].emplace_back(Slice{kInfinity, kInfinity, screen_.empty_list(v)});
       keys_.clear();
@@ -360,7 +359,7 @@ void Labelling::index() {
         keys_.back().id = id;
         ranks_.emplace_back(keys_.back(), static_cast<int>(ranks_.size()));
       }
-      std::ranges::sort(ranks_, {}, [](const Rank& r) { return std::pair(r.order, r.at); });
+      std::ranges::sort(ranks_, std::less{});
       kept_.clear();
       for (const Rank& rank : ranks_) kept_.push_back(keys_[rank.at]);
       slice.list.merge(kept_);
@@ -380,7 +379,6 @@ bool Labelling::dominated(const Label& label, const Key& key, const LabelList& f
     }
     return graph.dominates(labels[id], label, open_.data());
   });
-  stats.dq++, stats.db += blocks, stats.dt += tests;
   meter.add(blocks * kPerBlock + tests * (kPerTest + graph.extension_work() / 4));
   return found;
 }
@@ -405,7 +403,6 @@ Labelling::Completion Labelling::complete(const Graph& other, const Label& arriv
     if (arrived.values()[0] + slice.least_value <= graph.resource(0).mirror &&
         arrived.cost + slice.least_cost < best.cost && search(slice.list))
       break;
-  stats.q++, stats.b += blocks, stats.t += tests;
   payer.add(kPerCandidate + blocks * kPerBlock + tests * (kPerTest + graph.extension_work() / 2));
   return best;
 }

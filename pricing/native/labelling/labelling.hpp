@@ -12,7 +12,7 @@ namespace bp {
 // a bucket's labels cheapest first, so a label is seldom dominated after it has been kept.
 class Labelling {
  public:
-  // Labels that the request's tables cannot complete below `ceiling` are dropped.
+  // Labels that the request's tables or completions cannot bring below `ceiling` are dropped.
   Labelling(const Network& network, Direction direction, const double* reduced,
             const CutStates& cuts, const Request& request, double ceiling);
   Labelling(const Labelling&) = delete;
@@ -57,6 +57,8 @@ class Labelling {
   // The place of a key in an order by cost, and then by main value.
   struct Rank {
     Rank(const Key& key, int at);
+    auto operator<=>(const Rank&) const = default;
+
     std::uint64_t order;
     int at;
   };
@@ -120,7 +122,7 @@ class Labelling {
   // For each vertex, a label that got there with nothing to remember, and as its cost the one from
   // which it dominates. Most moves are long and poor, and it rejects them before a label is built.
   Labels memoryless_dominators_;
-  // With a single resource the same is known ahead, for each vertex and level, from the candidates
+  // Where a single resource is compared, the same is known ahead, for each vertex and level, from the candidates
   // that wait on lower levels. It spares most of the others from being filed at all.
   std::vector<double> dominated_from_;
   std::vector<double> bounds_;

@@ -71,12 +71,9 @@ std::vector<Join> best_joins(BidirectionalLabelling& both, double midpoint, doub
   Labels scratch(graph.layout().bytes());
   Label& arrived = scratch.draft();
   std::vector<Join> heap;
-  const std::size_t quota = getenv("QUOTA") ? atoi(getenv("QUOTA")) : 0;
-  std::vector<std::vector<Join>> heaps(quota ? graph.network().size() : 0);
   for (int id = forward.labels.size() - 1; id >= 0 && !forward.meter.spent(); --id) {
     const Label& label = forward.labels[id];
     Join best{ceiling, id, -1};
-    if (quota && heaps[label.vertex].size() == quota) best.cost = heaps[label.vertex][0].cost;
     auto join = [&](const Move& move, double value) {
       if (move.to != kDepot && value <= midpoint && !graph.main_extension()) return;
       if (label.cost + move.cost + backward.completion_bound(move.to, value) >= best.cost) return;
@@ -92,9 +89,6 @@ std::vector<Join> best_joins(BidirectionalLabelling& both, double midpoint, doub
       if (label.values()[0] + move->use <= move->window.high) graph.offer(label, *move, join);
     }
     if (best.backward < 0) continue;
-    if (quota) { auto& h = heaps[label.vertex]; h.push_back(best); std::ranges::push_heap(h);
-      if (h.size() > quota) std::ranges::pop_heap(h), h.pop_back();
-      continue; }
     heap.push_back(best);
     std::ranges::push_heap(heap);
     if (heap.size() > most) {
@@ -103,13 +97,7 @@ std::vector<Join> best_joins(BidirectionalLabelling& both, double midpoint, doub
       ceiling = heap.front().cost;
     }
   }
-  if (quota) {
-    std::vector<std::pair<int, Join>> all;
-    for (auto& h : heaps) { std::ranges::sort(h); for (int k = 0; k < std::ssize(h); ++k) all.push_back({k, h[k]}); }
-    std::ranges::sort(all); if (all.size() > most) all.resize(most);
-    for (auto& a : all) heap.push_back(a.second);
-  }
-  std::ranges::sort(heap);
+  std::ranges::sort_heap(heap);
   return heap;
 }
 

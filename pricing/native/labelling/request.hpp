@@ -58,6 +58,8 @@ class Meter {
   explicit Meter(const Request& request)
       : work_limit_(request.work_limit), seconds_(request.seconds), stop_(request.stop) {}
 
+  // Changes the limit on work. A meter that is spent stays so.
+  void allow(double work_limit) { work_limit_ = work_limit; }
   void add(std::size_t work) { work_ += work; }
   double work() const { return static_cast<double>(work_); }
 
