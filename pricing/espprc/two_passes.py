@@ -14,11 +14,11 @@ from pricing.networks.compiling import WORK_UNIT
 
 #: The customers that the first pass remembers at a vertex: at first, and at least.
 _FIRST_SIZE, _LEAST_SIZE = 12, 10
-#: That number grows if the second pass takes this share of the first's work, and shrinks below that.
+#: The second pass's work as a share of the first's, above which that number grows, and shrinks.
 _GROW, _SHRINK = 0.4, 0.08
 #: The first pass must forget this many customers at the average vertex.
 _LEAST_FORGOTTEN = 0.5
-#: The way that has been quicker may take this many times the work of the other before it is given up.
+#: The way that has been quicker is given up at this many times the other's work, or of this much.
 _PATIENCE, _LEAST_WORK = 2, 1e-3
 #: With each search in one pass, two passes are expected to take this share of what they last did.
 _FORGIVENESS = 0.9
@@ -31,8 +31,8 @@ class TwoPasses:
     """Prunes labels by completions that know every cut, and the nearest customers of each vertex.
 
     Far neighbours multiply the labels, and change the cost of a completion only a little. So the
-    first pass forgets them, and labels both ways over the whole range. The second keeps a label only
-    if one of those completes it below the ceiling (Martinelli, Pecin and Poggi 2014).
+    first pass forgets them, and labels both ways over the whole range. The second keeps a label
+    only if one of those completes it below the ceiling (Martinelli, Pecin and Poggi 2014).
 
     Every ng-route is also one under smaller neighbourhoods, with the same reduced cost. If that is
     below the ceiling, the first pass has a label that dominates each of its suffixes. That label

@@ -102,7 +102,8 @@ class LabelList {
 #ifdef BP_AVX2
     if (vectorised_) return scan_avx2(probe, work, accept);
 #endif
-    return scan_by(probe, work, accept, [&](const Row* block) { return passing(block, probe, work); });
+    return scan_by(probe, work, accept,
+                   [&](const Row* block) { return passing(block, probe, work); });
   }
 
  private:

@@ -319,11 +319,11 @@ void Labelling::weed(int vertex) {
   for (int at = list.size() - 1; at >= 0; --at) {
     const Key key = list.get(at);
     const Label& label = labels[key.id];
-    const bool redundant = kept.scan(screen_.outlasting(vertex, key, out_of_reach_signature_),
-                                     blocks, [&](int id) {
-                                       ++tests;
-                                       return graph.outlasts(labels[id], label, kScreened);
-                                     });
+    const bool redundant =
+        kept.scan(screen_.outlasting(vertex, key, out_of_reach_signature_), blocks, [&](int id) {
+          ++tests;
+          return graph.outlasts(labels[id], label, kScreened);
+        });
     if (redundant) continue;
     kept.append(key);
     cheapest_first.push_back(key);
@@ -335,7 +335,8 @@ void Labelling::weed(int vertex) {
   weeding.at_size = std::max(weeding.at_size / 2,
                              4 * left > 3 * list.size() ? 4 * left : 3 * left / 2 + weed_from_ / 4);
   // A symmetric search completes its own labels while it grows, and must still find them all.
-  if (!std::exchange(weeding.happened, true) && opposite_ == this) slices_[vertex] = {{-kInfinity, -kInfinity, list}};
+  if (!std::exchange(weeding.happened, true) && opposite_ == this)
+    slices_[vertex] = {{-kInfinity, -kInfinity, list}};
   lists_[vertex].clear();
   lists_[vertex].merge(cheapest_first);
 }

@@ -122,8 +122,8 @@ class Labelling {
   // For each vertex, a label that got there with nothing to remember, and as its cost the one from
   // which it dominates. Most moves are long and poor, and it rejects them before a label is built.
   Labels memoryless_dominators_;
-  // Where a single resource is compared, the same is known ahead, for each vertex and level, from the candidates
-  // that wait on lower levels. It spares most of the others from being filed at all.
+  // Where a single resource is compared, the same is known ahead, for each vertex and level, from
+  // the candidates that wait on lower levels. It spares most of the others from being filed at all.
   std::vector<double> dominated_from_;
   std::vector<double> bounds_;
   std::vector<std::vector<Candidate>> pending_;  // by level

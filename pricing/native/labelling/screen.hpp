@@ -102,12 +102,13 @@ class Screen {
   const Graph& graph_;
   bool vectorised_;
   bool has_pext_ = false;
-  int summed_;    // the compared values that keys have room for
-  int keyed_;     // those and the main extension's keys
-  int screened_;  // those and a gate's
+  int summed_;                           // the compared values that keys have room for
+  int keyed_;                            // those and the main extension's keys
+  int screened_;                         // those and a gate's
   std::vector<Part> neighbours_, cuts_;  // by vertex and word
   std::vector<Vertex> vertices_;
-  std::vector<std::uint8_t> mirrors_;  // by vertex and bit: its place from its remainder's other end
+  std::vector<std::uint8_t>
+      mirrors_;  // by vertex and bit: its place from its remainder's other end
 };
 
 }  // namespace bp

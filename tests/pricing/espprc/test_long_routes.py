@@ -11,6 +11,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from experiments.soak.random_instances import draw_instance
 from pricing import (
     Budget,
     Column,
@@ -28,7 +29,7 @@ from tests.pricing.espprc.test_every_resource import (
     assert_enumeration_lists_a_stand_in_for_each_route,
     assert_fixing_keeps_the_routes_below_the_gap,
 )
-from tests.pricing.networks import cases
+from tests.pricing.networks import cases, draw_symmetric
 
 SIZE = 8
 MULTIPLIERS = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((2, 2, 1, 1, 1), 4), ((3, 2, 2, 1, 1), 5)]
@@ -144,7 +145,7 @@ def test_two_passes_give_the_bound_of_one_as_they_race(seed, options, size):
             assert priced.bound == (exact if priced.finished else -math.inf)
 
 
-@given(cases(), options, st.booleans())
+@given(cases([draw_instance, draw_symmetric]), options, st.booleans())
 def test_two_passes_hold_with_every_sum_and_row_and_under_tables(case, options, guided):
     assume(case.network.only_sums)
     options = attrs.evolve(options, relaxation_bounds=guided, guide_above=0.0 if guided else 1.0)
