@@ -10,6 +10,8 @@ from typing import Any
 import attrs
 
 import bp
+from bp.comparing.listing import Listing
+from bp.results.outcome import Outcome
 
 PAGE = Path(__file__).with_name("api.md")
 #: The members that only the search uses, by class.
@@ -48,6 +50,8 @@ MADE_BY_BP = {
     "Share",
     "Statistics",
 }
+#: The bases whose members are listed under each class that has them.
+SHARED = Listing, Outcome
 HEAD = """# API reference
 
 These names, and those that the manual describes, are bp's public surface, and `import bp` gives all
@@ -104,7 +108,10 @@ def _is_public(cls: Any, name: str) -> bool:
 
 def _members(cls: Any) -> Iterator[str]:
     yield from (f"- `{name}`" for name in getattr(cls, "__members__", ()))
-    for name, member in vars(cls).items():
+    members = dict(vars(cls))
+    for base in (base for base in cls.__mro__ if base in SHARED):
+        members |= {name: member for name, member in vars(base).items() if name not in members}
+    for name, member in members.items():
         member = getattr(member, "__func__", member)
         is_method = inspect.isfunction(member)
         if _is_public(cls, name) and (is_method or isinstance(member, property | cached_property)):

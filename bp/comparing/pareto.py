@@ -1,10 +1,10 @@
 """The Pareto front of cost against a sum, by the epsilon-constraint method."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
+from bp.comparing.listing import Listing
 from bp.results.result import Result
 from bp.solving import require_instance, solve
 from instances import TOLERANCE, InputError, Instance
@@ -13,9 +13,6 @@ from instances.errors import placed
 from instances.model import fields
 from instances.model.custom_validation import require_sum_fits
 from instances.model.sums import Linear, Sum, as_sum
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The default step, as a share of the sum. An LP still tells limits apart that differ by this.
 _STEP_SHARE = 1e-4
@@ -43,7 +40,7 @@ class FrontPoint:
 
 
 @attrs.frozen(repr=False)
-class Front:
+class Front(Listing[FrontPoint]):
     """The solutions that trade cost against a sum. It is a sequence of points, the cheapest first.
 
     Parameters
@@ -63,11 +60,9 @@ class Front:
     points: tuple[FrontPoint, ...]
     complete: bool
 
-    def __iter__(self) -> Iterator[FrontPoint]:
-        return iter(self.points)
-
-    def __len__(self) -> int:
-        return len(self.points)
+    @property
+    def _entries(self) -> tuple[FrontPoint, ...]:
+        return self.points
 
     def __getitem__(self, position: int) -> FrontPoint:
         return self.points[position]
@@ -85,16 +80,6 @@ class Front:
             *["The front may lack points."] * (not self.complete),
         ]
         return Table(rows, notes=notes)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """Converts the ``table`` to a pandas DataFrame."""
-        return self.table.to_frame()
-
-    def __repr__(self) -> str:
-        return repr(self.table)
-
-    def _repr_html_(self) -> str:
-        return self.table.to_html()
 
 
 def pareto_front(

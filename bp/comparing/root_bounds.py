@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
 from bp.baselines.compact import CompactRun
 from bp.baselines.printed import PrintedRun
+from bp.comparing.listing import Listing
 from bp.results.result import Result
 from bp.runtime.limits import Clock
 from bp.settings import as_given
@@ -18,9 +19,6 @@ from instances.display import Table
 from instances.errors import placed
 from instances.model import fields
 from masters.solvers import SolverError, solver_in_use
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NO_CUTS = {"capacity_cuts": False, "rank1_cuts": False}
 _SWITCHES: dict[str, dict[str, Any]] = {
@@ -57,7 +55,7 @@ class Rung:
 
 
 @attrs.frozen(repr=False)
-class Ladder:
+class Ladder(Listing[Rung]):
     """The root bounds of several relaxations. It is a sequence of rungs, which names index too.
 
     Parameters
@@ -74,11 +72,9 @@ class Ladder:
     objective: float | None = None
     proven: bool = False
 
-    def __iter__(self) -> Iterator[Rung]:
-        return iter(self.rungs)
-
-    def __len__(self) -> int:
-        return len(self.rungs)
+    @property
+    def _entries(self) -> tuple[Rung, ...]:
+        return self.rungs
 
     def __getitem__(self, key: int | str) -> Rung:
         return {rung.name: rung for rung in self}[key] if isinstance(key, str) else self.rungs[key]
@@ -102,16 +98,6 @@ class Ladder:
             what = "the optimum" if self.proven else "the best solution known"
             notes.append(f"Gaps are to {what}, {best:.10g}.")
         return Table(rows, {"gap": ".2%", "gap_closed": ".1%", "seconds": ".2f"}, notes)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """Converts the ``table`` to a pandas DataFrame."""
-        return self.table.to_frame()
-
-    def __repr__(self) -> str:
-        return repr(self.table)
-
-    def _repr_html_(self) -> str:
-        return self.table.to_html()
 
 
 def bounds(

@@ -1,21 +1,17 @@
 """What the search of a decomposition has found and proven, and its JSON form."""
 
-import json
-import os
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, Self, get_args
+from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 import numpy as np
 
-import instances
 from bp.decomposition.problem import solution_of
 from bp.results import frames, stored
+from bp.results.outcome import Outcome
 from bp.runtime.ending import Status
-from bp.runtime.events import Statistics, StoppedBy, relative_gap
-from instances.display import Table
+from bp.runtime.events import Statistics, StoppedBy
 from instances.errors import InputError, placed, shown
-from instances.files import FilePath
 from instances.model import fields
 from instances.model.records import from_record
 from pricing.patterns.contract import Pattern
@@ -27,7 +23,7 @@ KIND, FORMAT = "decomposition", 1
 
 
 @attrs.frozen(kw_only=True)
-class DecompositionResult:
+class DecompositionResult(Outcome):
     """What :func:`solve` has found and proven for a :class:`Decomposition`.
 
     Parameters
@@ -58,24 +54,7 @@ class DecompositionResult:
     versions: Mapping[str, str] = attrs.field(factory=dict, repr=False)
 
     def __attrs_post_init__(self) -> None:
-        figures = ("objective", "bound", "root_bound", "seconds")
-        fields.settle(
-            self,
-            name=fields.label,
-            status=fields.one_of(*get_args(Status)),
-            stopped_by=fields.optional(fields.one_of(*get_args(StoppedBy))),
-            **dict.fromkeys(figures, fields.optional(fields.finite)),
-            reasons=fields.each(fields.label),
-            patterns=solution_of,
-            statistics=stored.statistics,
-            settings=stored.dictionary,
-            versions=stored.dictionary,
-        )
-
-    @property
-    def gap(self) -> float | None:
-        """The share of the objective that the bound leaves open."""
-        return relative_gap(self.objective, self.bound)
+        self._settle(name=fields.label, patterns=solution_of)
 
     def to_frame(self, part: str = "patterns") -> "pd.DataFrame":
         """Converts a part of the result to a pandas DataFrame.
@@ -95,12 +74,13 @@ class DecompositionResult:
         return pd.DataFrame(rows, columns=["times", "cost", "rows", "data"])
 
     def _repr_html_(self) -> str:
-        keys = ("name", "status", "stopped_by", "objective", "bound", "gap", "seconds")
-        facts = {key: value for key in keys if (value := getattr(self, key)) is not None}
-        return Table([facts], {"gap": ".2%", "seconds": ".2f"}, self.reasons).to_html()
+        return self._summary_html(self.reasons)
 
     def to_dict(self) -> dict[str, Any]:
-        """Converts the result to the JSON format."""
+        """Converts the result to the JSON format.
+
+        Rows and data must be numbers, strings, or tuples of those.
+        """
         patterns = [
             {
                 "times": n,
@@ -133,29 +113,6 @@ class DecompositionResult:
         with placed("patterns"):
             data["patterns"] = dict(fields.each(_pattern)(data.get("patterns")))
         return from_record(cls, data, skip={"kind", "format"})
-
-    @classmethod
-    def read(cls, path: FilePath) -> Self:
-        """Reads a result from a JSON file.
-
-        Parameters
-        ----------
-        path
-            The file to read.
-        """
-        data = instances.read_json(path)
-        with placed(os.fspath(path)):
-            return cls.from_dict(data)
-
-    def write(self, path: FilePath) -> None:
-        """Saves the result as JSON. Rows and data must be numbers, strings, or tuples of those.
-
-        Parameters
-        ----------
-        path
-            The file to create or replace.
-        """
-        instances.write_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
 
 
 def _plain(value: Any) -> Any:

@@ -1,27 +1,25 @@
 """What a run has found and proven, and its JSON form."""
 
-import json
-import os
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import metadata
 from platform import python_version
-from typing import TYPE_CHECKING, Any, Self, get_args
+from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 
 import instances
 from bp.results import frames, stored
+from bp.results.outcome import Outcome
 from bp.results.printed import PrintedOutcome, printed_facts
 from bp.runtime.ending import Status
-from bp.runtime.events import Statistics, StoppedBy, relative_gap
+from bp.runtime.events import Statistics, StoppedBy
 from bp.settings import Settings
 from instances import InputError, Instance, Route, RouteMeasures, Stock, TripMeasures, Verdict
 from instances.checker.constraints import value_of
-from instances.display import Table, figure
-from instances.errors import placed, shown
-from instances.files import FilePath
+from instances.display import figure
+from instances.errors import shown
 from instances.io.formats.request import options_of
-from instances.io.formats.suffixes import require_json_name
 from instances.model import fields
 from instances.model.measurable import EMITTED
 from instances.model.records import from_record, record
@@ -32,7 +30,6 @@ from instances.solutions.itinerary import DayMeasures
 from instances.solutions.resources import ResourceMeasures
 
 if TYPE_CHECKING:
-    import networkx as nx
     import pandas as pd
 
 FORMAT = 1
@@ -42,7 +39,7 @@ _OPTIMALITY_GAP = 1e-6
 
 @with_defaults_for_new_fields(status="unknown")
 @attrs.frozen(kw_only=True)
-class Result:
+class Result(Outcome):
     """What a run has found and proven.
 
     There is a solution exactly when ``objective`` is not None: ``routes`` is also empty for a
@@ -92,6 +89,8 @@ class Result:
         The printed model's own answer, if the method has solved one.
     """
 
+    _ADVICE = "use .json, or write_sol for the routes as .sol"
+
     name: str | None = None
     method: str = "bp"
     status: Status
@@ -116,39 +115,23 @@ class Result:
     printed: PrintedOutcome | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
-        number, names = fields.optional(fields.finite), fields.each(fields.label)
-        fields.settle(
-            self,
+        names = fields.each(fields.label)
+        self._settle(
             name=fields.optional(fields.label),
             method=fields.label,
-            status=fields.one_of("optimal", "infeasible", "feasible", "unknown"),
-            stopped_by=fields.optional(fields.one_of(*get_args(StoppedBy))),
-            objective=number,
-            bound=number,
-            root_bound=number,
-            distance=number,
-            seconds=number,
+            distance=fields.optional(fields.finite),
             costs=stored.numbers,
             unserved=names,
             opened=names,
             variables=stored.numbers,
-            reasons=names,
             routes=fields.each(lambda r: r if isinstance(r, Route) else Route.from_dict(r)),
             measures=fields.each(_measures),
             stock=fields.each(record(Stock)),
-            statistics=stored.statistics,
-            settings=stored.dictionary,
-            versions=stored.dictionary,
             reading=stored.dictionary,
             printed=fields.optional(record(PrintedOutcome)),
         )
         if self.measures and len(self.measures) != len(self.routes):
             raise InputError("measures: give them for every route, or for none")
-
-    @property
-    def gap(self) -> float | None:
-        """The share of the objective that the bound leaves open."""
-        return relative_gap(self.objective, self.bound)
 
     @property
     def totals(self) -> dict[str, float]:
@@ -223,28 +206,15 @@ class Result:
         """
         return frames.frame(part, self.routes, self.measures, self.statistics)
 
-    def tree_graph(self) -> "nx.DiGraph[int]":
-        """Builds the networkx graph of the search tree.
-
-        A node has its ``bound`` and ``outcome``, and an arc its branching ``decision``.
-        """
-        return frames.tree_graph(self.statistics.tree)
-
     def _repr_html_(self) -> str:
-        keys = ("name", "status", "stopped_by", "objective", "bound", "gap", "seconds")
-        facts = {key: value for key in keys if (value := getattr(self, key)) is not None}
         lists = {"Unserved": self.unserved, "Opened": self.opened}
         lists["Variables"] = settled(self.variables)
         notes = [*self.reasons, *(f"{key}: {', '.join(ids)}" for key, ids in lists.items() if ids)]
         if self.printed:
             facts_of_model = printed_facts(self.printed, self.statistics)
             notes += (f"{label}: {line}" if label else line for label, line in facts_of_model)
-        summary = Table([facts], {"gap": ".2%", "seconds": ".2f"}, notes)
-        return summary.to_html() + frames.route_table(self.routes, self.measures).head().to_html()
-
-    def to_json(self) -> str:
-        """Converts the result to strict JSON text."""
-        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+        routes = frames.route_table(self.routes, self.measures)
+        return self._summary_html(notes) + routes.head().to_html()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -268,31 +238,6 @@ class Result:
                 if isinstance(route, Mapping) and "measures" in route
             ]
         return from_record(cls, data, skip={"format", "gap", "totals"})
-
-    @classmethod
-    def read(cls, path: FilePath) -> Self:
-        """Reads a result from a JSON file.
-
-        Parameters
-        ----------
-        path
-            The file to read.
-        """
-        data = instances.read_json(path)
-        with placed(os.fspath(path)):
-            return cls.from_dict(data)
-
-    def write(self, path: FilePath) -> None:
-        """Saves the result as JSON.
-
-        Parameters
-        ----------
-        path
-            The file to create or replace. The ending of another format, such as ``.sol``, is
-            refused.
-        """
-        require_json_name(path, "use .json, or write_sol for the routes as .sol")
-        instances.write_text(path, self.to_json() + "\n")
 
 
 def settled(variables: Mapping[str, float]) -> tuple[str, ...]:
@@ -425,13 +370,16 @@ def _above(value: float, other: float) -> bool:
 
 def versions(*more: str) -> dict[str, str]:
     """Finds the versions of Python, bp, its solvers and any further packages that are installed."""
-    found = {"python": python_version()}
-    for name in ("bp-routing", "highspy", "gurobipy", "pyvrp", "numpy", *more):
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            continue
-    return found
+    names = ("bp-routing", "highspy", "gurobipy", "pyvrp", "numpy", *more)
+    return {"python": python_version()} | {name: v for name in names if (v := _version_of(name))}
+
+
+@cache
+def _version_of(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def _measures(value: Any) -> RouteMeasures:

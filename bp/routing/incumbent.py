@@ -17,11 +17,15 @@ class RejectedSolution(RuntimeWarning):
     """The search has built a solution that breaks a rule of a route. It goes on without it."""
 
 
+class TooLenient(Exception):
+    """A search that leaves a resource's rounding out has built routes that break a rule."""
+
+
 class Incumbent:
     """The best solution that has passed the checker. Its cost goes to ``bounds``.
 
     ``announce`` is told who found each new incumbent. With ``warn``, routes that break a rule are a
-    fault to report.
+    fault to report, or in a ``lenient`` search raise TooLenient.
     """
 
     def __init__(
@@ -31,9 +35,10 @@ class Incumbent:
         announce: Callable[[str], None],
         *,
         warn: bool = True,
+        lenient: bool = False,
     ) -> None:
         self._instance, self._bounds, self._announce = instance, bounds, announce
-        self._warn = warn
+        self._warn, self._lenient = warn, lenient
         self.routes: tuple[Route, ...] | None = None
         #: The values of the instance's own variables that go with them.
         self.variables: Mapping[str, float] = {}
@@ -76,5 +81,7 @@ class Incumbent:
     def _report(self, routes: Sequence[Route]) -> None:
         """Heuristics and solvers may break a user's constraint. Any other violation is a fault."""
         for violation in check(attrs.evolve(self._instance, constraints=()), routes).violations[:1]:
+            if self._lenient:
+                raise TooLenient
             message = f"the search built routes that break a rule, and dropped them: {violation}"
             warnings.warn(message, RejectedSolution, stacklevel=3)

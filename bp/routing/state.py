@@ -42,6 +42,7 @@ class SearchState:
             run.bounds,
             partial(run.emit, "incumbent"),
             warn=not formulation.is_relaxation,
+            lenient=formulation.is_lenient,
         )
         self.incumbent.measure_in(formulation, use_step=run.settings.granularity)
         #: The row of each sum that a user's rule has offered, so that it keeps its pseudo-costs.

@@ -12,7 +12,7 @@ from masters.rows import Row
 
 
 def assemble(
-    problem: Instance | Formulation, run: Run, extensions: Extensions
+    problem: Instance | Formulation, run: Run, extensions: Extensions, *, lenient: bool = False
 ) -> tuple[SearchState, list[Variant]]:
     """Builds the root's master, with the rows of all variants, and its pricers."""
     settings, in_parts = run.settings, not extensions.need_whole_routes
@@ -24,6 +24,7 @@ def assemble(
             split_bands=settings.band_branching,
             by_day=settings.day_columns and in_parts,
             by_trip=settings.trip_columns and in_parts and not extensions.pricers,
+            lenient=lenient,
         )
     state = SearchState(formulation, run, extensions.pricers)
     variants = [*variants_of(state), *extensions.variants]

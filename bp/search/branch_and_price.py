@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack, nullcontext
+from functools import partial
 
 from bp.extensions import Extensions
 from bp.results.infeasibility import explain
 from bp.results.result import Result, build_result
+from bp.routing.incumbent import TooLenient
 from bp.routing.state import SearchState
 from bp.runtime.ending import Ending, tell
 from bp.runtime.events import Listener, Progress, Statistics, StoppedBy
@@ -33,38 +35,52 @@ def branch_and_price(
     """Solves an instance by branch-cut-and-price, within the limits that ``clock`` keeps.
 
     ``start`` is a feasible solution to improve on. A SolverError carries the result so far.
+
+    A Python resource that its sums equal up to rounding is at first left to the checker. The sums
+    are a relaxation, so all bounds hold, and every incumbent has passed the resource itself. If
+    the checker refuses a plan, the search begins again with the resource in its networks, from the
+    incumbent and the bound so far. Workers and a user's parts of the method always see it.
     """
+    lenient = extensions is None and settings.threads == 1 and settings.scheduler is None
     with clock.watching(settings.memory_limit), ExitStack() as stack:
         current_token().threads = settings.threads
         saved = open_for(instance, settings)
-        history = History()
+        history, bound = History(), 0.0
         # The run's own listeners come first, so that they miss no step if another raises.
         own: list[Listener] = [history]
 
         def listen(progress: Progress) -> None:
             tell(clock, (*own, *listeners), progress, settings.gap)
 
-        try:
-            with clock.until_stopped():
-                solver = RoutingNodeSolver(instance, Run(settings, clock, [listen]), extensions)
-                state, tree = solver.state, solver.tree
-                team = team_for(instance, solver, stack)
-                if saved:
-                    saved.restore(solver)
-        except SolverError as error:
-            error.result = _before_the_search(instance, settings, clock, saved, start, error)
-            raise
-        if clock.stopped_by:
-            return _before_the_search(instance, settings, clock, saved, start)
+        while True:
+            early = partial(_before_the_search, instance, settings, clock, saved, start, bound)
+            try:
+                with clock.until_stopped():
+                    run = Run(settings, clock, [listen])
+                    solver = RoutingNodeSolver(instance, run, extensions, lenient=lenient)
+                    state, tree = solver.state, solver.tree
+                    team = team_for(instance, solver, stack)
+                    if saved:
+                        saved.restore(solver)
+            except SolverError as error:
+                error.result = early(error)
+                raise
+            if clock.stopped_by:
+                return early()
 
-        if settings.checkpoint is not None:
-            own.append(stack.enter_context(Saver(solver)))
-        try:
-            stopped_by = _search(state, tree, team, start)
-        except SolverError as error:
-            error.result = _conclude(state, tree, history, "solver_failure", [str(error)])
-            raise
-        return _conclude(state, tree, history, stopped_by, [])
+            if settings.checkpoint is not None:
+                own.append(stack.enter_context(Saver(solver)))
+            if bound:
+                run.bounds.prove_everywhere(bound, "the search that left rounding out")
+            try:
+                stopped_by = _search(state, tree, team, start)
+            except TooLenient:
+                lenient, start, bound = False, state.incumbent.routes, run.bounds.overall
+                continue
+            except SolverError as error:
+                error.result = _conclude(state, tree, history, "solver_failure", [str(error)])
+                raise
+            return _conclude(state, tree, history, stopped_by, [])
 
 
 def _search(
@@ -84,10 +100,11 @@ def _before_the_search(
     clock: Clock,
     saved: Saved | None,
     start: Sequence[Route] | None,
+    proven: float,
     failure: SolverError | None = None,
 ) -> Result:
     """The result of a run that was stopped while it set up."""
-    bound, resumed = (saved.bound, saved.routes) if saved else (0.0, None)
+    bound, resumed = (saved.bound, saved.routes) if saved else (proven, None)
     solutions = [routes for routes in (resumed, start) if routes is not None]
     best = min(solutions, key=lambda routes: check(instance, routes).objective, default=None)
     return build_result(

@@ -55,6 +55,7 @@ class RoutingNodeSolver:
     """Solves the nodes of one instance, for the ``tree`` that it makes.
 
     One that ``leads`` also runs the searches that bound all nodes. A worker's leaves them to it.
+    ``lenient`` is as for ``Formulation``.
     """
 
     def __init__(
@@ -64,9 +65,11 @@ class RoutingNodeSolver:
         extensions: Extensions | None = None,
         *,
         leads: bool = True,
+        lenient: bool = False,
     ) -> None:
         self._run, self.extensions = run, extensions or Extensions()
-        self.state, self._variants = state, variants = assemble(problem, run, self.extensions)
+        state, variants = assemble(problem, run, self.extensions, lenient=lenient)
+        self.state, self._variants = state, variants
         self._generation = (
             state.column_generation(self._pause) if leads else state.column_generation()
         )

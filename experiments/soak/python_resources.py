@@ -85,6 +85,14 @@ class _Traced:
         return 0.0 if level <= other else math.inf
 
 
+class _Listed(_Traced):
+    """``float`` hides the level from tracing, so its states must be listed."""
+
+    def extend(self, level: Any, tail: int, head: int) -> Any:
+        reached = float(level) + self.uses[head]
+        return (reached, self.due(reached) - self.due(level)) if reached <= self.limit else None
+
+
 class _TwoWay(_Traced):
     """A backward state is what the stops after its node use."""
 
@@ -161,7 +169,13 @@ class _Guessing(_Traced):
         return max(0.0, self.due(total) - ahead[2]) if fits else math.inf
 
 
-_FORMS = {"traced": _Traced, "two-way": _TwoWay, "signed": _Signed, "guessing": _Guessing}
+_FORMS = {
+    "traced": _Traced,
+    "two-way": _TwoWay,
+    "signed": _Signed,
+    "guessing": _Guessing,
+    "listed": _Listed,
+}
 
 
 class _Clock:

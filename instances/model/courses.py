@@ -72,7 +72,7 @@ def advanced(
         return ahead
     distinct: dict[Any, Way] = {}
     for way in sorted(ahead, key=lambda way: way.cost):
-        key = (type(way.state), way.state) if _is_value(way.state) else object()
+        key = (type(way.state), way.state) if is_value(way.state) else object()
         distinct.setdefault(key, way)
     return list(distinct.values())
 
@@ -86,11 +86,11 @@ def undominated(dominance: Dominance, cheapest_first: Sequence[Way], node: int) 
     return kept
 
 
-def _is_value(state: Any) -> bool:
+def is_value(state: Any) -> bool:
     """Whether every state of its type that equals this one behaves like it."""
     if isinstance(state, tuple | frozenset):
         # Named tuples of two kinds are equal if their numbers are.
-        return all(_is_value(part) and not hasattr(part, "_fields") for part in state)
+        return all(is_value(part) and not hasattr(part, "_fields") for part in state)
     return state is None or isinstance(state, int | float | str)
 
 

@@ -20,6 +20,7 @@ import attrs
 import numpy as np
 
 from instances import DeclaredResource, Instance, Route
+from instances.model.custom import is_clock
 from instances.model.custom_validation import require_sum_fits
 from instances.model.sums import Constraint, Sum
 from masters import user_rows
@@ -34,6 +35,7 @@ from pricing.arrays import Floats, Mask, floats
 from pricing.evaluator import Evaluator
 from pricing.gauges import Gauge
 from pricing.networks.goods import pairs_of
+from pricing.networks.subproblems import with_sums_for
 from pricing.routes import path_of, route_of
 
 #: Some paths, and the networks among which each takes the cheapest.
@@ -43,17 +45,26 @@ Paths = tuple[tuple[int, ...], Sequence[tuple[int, ...]]]
 class Formulation:
     """The rows, networks and other variables of a master: all that no node changes.
 
-    With ``split_bands`` each band of a tariff has a network of its own.
+    With ``split_bands`` each band of a tariff has a network of its own. If ``lenient``, the
+    networks leave out each Python resource that its sums equal up to rounding, clocks apart.
     """
 
     #: False where a column is only a part of a route, such as one day.
     columns_are_routes = True
     #: True where columns may break rules of the instance, so that the master only bounds it.
     is_relaxation = False
+    #: True where a resource is left out, so that a column may break it by rounding.
+    is_lenient = False
 
-    def __init__(self, instance: Instance, *, split_bands: bool = True) -> None:
+    def __init__(
+        self, instance: Instance, *, split_bands: bool = True, lenient: bool = False
+    ) -> None:
         orders = Orders.of(instance)
-        self._set_up(orders, subproblems(orders, split_bands=split_bands))
+        parts = subproblems(orders, split_bands=split_bands)
+        rests = (each.rest for each in orders.implied if lenient and each.only_rounding)
+        if rules := [rest for rest in rests if rest is not None and not is_clock(rest)]:
+            self.is_lenient, parts = True, [with_sums_for(part, rules) for part in parts]
+        self._set_up(orders, parts)
 
     def _set_up(self, orders: Orders, parts: list[Subproblem]) -> None:
         self.instance = instance = orders.instance

@@ -1,11 +1,12 @@
 """From an instance to the networks of its vehicle types, all over the same vertices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from instances import Tariff, VehicleType
+from instances.model import custom
 from instances.model.custom import DeclaredResource, carried_by
 from pricing.arrays import Floats
 from pricing.cancellation import reserve_matrices
@@ -24,7 +25,7 @@ from pricing.resources import ArcSum, Compartments, Load, Resource, RideThrough,
 from pricing.resources.contract import SLACK, stretched
 from pricing.resources.custom import Level
 from pricing.resources.implied_sums import Implied
-from pricing.resources.python_resource import on_vertices
+from pricing.resources.python_resource import PythonResource, on_vertices
 from pricing.vertex_kinds import Kind
 
 #: Stands for no limit, since a labeller needs finite windows.
@@ -112,6 +113,16 @@ def without_loading(part: Subproblem) -> Subproblem:
     resources = [
         attrs.evolve(each.clock, most_boxes=0) if isinstance(each, RideThrough) else each
         for each in part.network.resources
+    ]
+    return attrs.evolve(part, network=attrs.evolve(part.network, resources=resources))
+
+
+def with_sums_for(part: Subproblem, rules: Sequence[custom.Resource]) -> Subproblem:
+    """A relaxation that keeps, of some Python resources, only the sums that they imply."""
+    resources = [
+        each
+        for each in part.network.resources
+        if not (isinstance(each, PythonResource) and any(each.resource is rule for rule in rules))
     ]
     return attrs.evolve(part, network=attrs.evolve(part.network, resources=resources))
 

@@ -13,7 +13,8 @@ from instances.model.node import ordered_products
 from instances.released import with_defaults_for_new_fields
 from instances.transform.timeline import Hours, departure, hours, opening
 from pricing.arrays import Floats, Ints, Mask, floats
-from pricing.resources.implied_sums import Implied, implied_by
+from pricing.resources.finding_sums import implied_by
+from pricing.resources.implied_sums import Implied
 from pricing.vertex_kinds import Kind
 
 

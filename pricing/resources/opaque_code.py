@@ -7,12 +7,12 @@ the bytecode, so each function is read before it runs.
 
 import dis
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
-from types import CodeType, FrameType
+from types import CodeType, FrameType, FunctionType, MethodType
 from typing import Any
 
 #: Their code is not read. Nor is that of bp, or the methods that attrs writes.
@@ -23,6 +23,8 @@ _TRUSTED_FILES = (
 )
 #: The start of every handler of errors, and the assignments that may outlast a call.
 _OPAQUE = frozenset({"PUSH_EXC_INFO", "STORE_ATTR", "STORE_GLOBAL", "STORE_SUBSCR"})
+#: The ways to a function's arguments that do not name them.
+_PEEKING = frozenset({"locals", "vars", "eval", "exec", "_getframe", "currentframe"})
 
 
 class Opaque(BaseException):
@@ -46,6 +48,20 @@ def refusing_opaque_code() -> Iterator[None]:
         yield
     finally:
         sys.settrace(before)
+
+
+def may_read(method: Callable[..., Any], position: int) -> bool:
+    """False only if a method's code never names its argument at this position."""
+    if isinstance(method, MethodType):
+        method, position = method.__func__, position + 1
+    if not isinstance(method, FunctionType) or (code := method.__code__).co_argcount <= position:
+        return True
+    named = {
+        name
+        for step in dis.get_instructions(code)
+        for name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
+    }
+    return not named.isdisjoint({code.co_varnames[position], *_PEEKING})
 
 
 @lru_cache(maxsize=256)

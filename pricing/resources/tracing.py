@@ -40,13 +40,14 @@ _ANYWHERE = Bound(-math.inf), Bound(math.inf)
 class Branch:
     """One way through a method: its ``answer``, and the range of each number that leads there.
 
-    It is ``blind`` if it also rests on a comparison that the ranges do not show. Its ``reach``
-    is the largest finite offset of a term, in the units of the state.
+    It is ``blind`` if it also rests on a comparison that the ranges do not show, and has
+    ``guessed`` if that is for more than rounding. Its ``reach`` is the largest finite offset of a
+    term, in the units of the state.
     """
 
     def __init__(self, size: int, choices: list[bool]) -> None:
         self.lows, self.highs = [_ANYWHERE[0]] * size, [_ANYWHERE[1]] * size
-        self.blind = self.refused = self.meets_infinity = False
+        self.blind = self.guessed = self.refused = self.meets_infinity = False
         self.reach = 0.0
         self.answer: Any = None
         self._choices, self._made = choices, 0
@@ -64,7 +65,7 @@ class Branch:
 
     def guess(self) -> bool:
         """Answers a comparison that narrows no range."""
-        self.blind = True
+        self.blind = self.guessed = True
         return self._choose()
 
     def is_below(self, part: int, limit: float, *, strict: bool) -> bool:

@@ -1,6 +1,8 @@
 """Real quantities as the integers that PyVRP counts in."""
 
 import math
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Self
 
 import attrs
@@ -14,6 +16,8 @@ Reals = NDArray[np.float64]
 
 # Absorbs the error of a product such as 0.3 * 10, in scaled units.
 _NOISE = 1e-6
+#: Amounts are taken for fractions only up to this denominator.
+_MOST_PARTS = 10_000
 
 
 @attrs.frozen
@@ -32,6 +36,17 @@ class Scale:
         """The finest scale on which ``largest`` is at most ``10**digits``."""
         size = math.log10(min(max(largest, 1e-280), 1e300)) if largest > 0 else 0.0
         return cls(10.0 ** math.floor(digits - size), 10 ** (digits + 2))
+
+    def suiting(self, amounts: Iterable[float]) -> Self:
+        """A scale on which fractions such as thirds are exact too, so that a full load fits."""
+        parts = 1
+        for amount in set(amounts):
+            if amount * self.factor < self.ceiling:
+                near = Fraction(amount).limit_denominator(_MOST_PARTS)
+                parts = math.lcm(parts, near.denominator)
+                if abs(near - amount) > 1e-14 * amount or parts > self.factor:
+                    return self
+        return attrs.evolve(self, factor=self.factor - self.factor % parts) if parts > 1 else self
 
     def usage(self, values: ArrayLike) -> Integers:
         return np.ceil(self._scaled(values) - _NOISE).astype(np.int64)

@@ -188,7 +188,7 @@ class Translation:
         )
         for brought, collected, capacities in loads:
             if min(capacities) < (total := sum(brought) + sum(collected)):
-                scale = Scale.fitting(total, 9)
+                scale = Scale.fitting(total, 9).suiting([*brought, *collected])
                 # Rounding must not let a trace of a product onto a vehicle that cannot take it.
                 amounts = np.array([brought, collected])[:, self.nodes]
                 demands, pickups = np.maximum(scale.usage(amounts), amounts > 0).tolist()

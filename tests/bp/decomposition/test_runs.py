@@ -128,7 +128,7 @@ def test_the_plots_and_the_frames_read_a_result(result):
     assert "rings" in bp.plots.convergence(result).axes[0].get_title(loc="left")
     assert any("together" in words.get_text() for words in bp.plots.tree(result).axes[0].texts)
     assert result.to_frame()["times"].sum() == 6
-    assert len(result.to_frame("tree")) == len(result.statistics.tree)
+    assert len(result.to_frame("tree")) == len(result.statistics.tree) == len(result.tree_graph())
     assert "optimal" in result._repr_html_()
 
 
@@ -145,6 +145,9 @@ def test_a_result_is_stored_whole_and_with_its_version(result, tmp_path):
         bp.DecompositionResult.from_dict(result.to_dict() | {"patterns": [{"rows": [1]}]})
     with pytest.raises(bp.InputError, match="JSON cannot hold frozenset"):
         attrs.evolve(result, patterns=[bp.Pattern([frozenset()])]).write(path)
+    with pytest.raises(bp.InputError, match=r"\.csv is another format's ending; use \.json"):
+        result.write(tmp_path / "result.csv")
+    assert list(tmp_path.iterdir()) == [path]
     assert bp.DecompositionResult.read(path) == result
 
 

@@ -55,6 +55,7 @@ FEATURES = {
     "no vehicles, but a penalty": (line({"penalty": 3}, fleet=[{"count": 0}]), 3),
     "too heavy": (line({"demand": 2}, fleet=[{"capacity": 1}]), None),
     "all at one address": (line({"x": 0}, {"x": 0}), 0),
+    "thirds that fill a vehicle": (line(*[{"demand": 1 / 3}] * 3, fleet=[{"capacity": 1}]), 60),
     "decimals that fill a vehicle": (
         line({"demand": 0.1}, {"demand": 0.2}, fleet=[{"capacity": 0.3}]),
         40,

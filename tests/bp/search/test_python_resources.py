@@ -3,6 +3,7 @@
 import io
 import math
 from functools import partial
+from itertools import accumulate, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from rich.console import Console
 
 import bp
 from bp.results.report import print_report
+from bp.search import node as search_node
 from bp.settings import SWITCHES
 from experiments.soak import python_resources
 from experiments.soak.oracle import Oracle
@@ -46,6 +48,53 @@ def test_code_that_restates_a_declared_resource_or_the_clock_keeps_the_optimum(s
     assert found == pytest.approx(best.cost if best else math.inf)
 
 
+class Tenths:
+    """A capacity without a tolerance, so the order of its stops decides whether a load fits."""
+
+    name = "load"
+
+    def __init__(self, instance, limit, convert=lambda load: load):
+        self.demands, self.limit = [node.demand / 10 for node in instance.nodes], limit
+        self.convert = convert
+
+    def start(self):
+        return 0.0
+
+    def extend(self, load, tail, head):
+        load = self.convert(load) + self.demands[head]
+        return (load, 0.0) if load <= self.limit else None
+
+    def dominance_cost(self, load, other):
+        return 0.0 if load <= other else math.inf
+
+    def cost_of(self, instance, path):
+        *_, load = accumulate(self.demands[node] for node in path)
+        return instance.distance[path[:-1], path[1:]].sum() if load <= self.limit else math.inf
+
+
+@pytest.mark.parametrize("count", [8, pytest.param(150, marks=pytest.mark.exhaustive)])
+def test_a_search_that_leaves_rounding_out_begins_again_where_it_decides(count, monkeypatch):
+    searches, assemble = [], search_node.assemble
+
+    def noting(problem, *arguments, lenient):
+        searches[-1].append(lenient)
+        return assemble(problem, *arguments, lenient=lenient)
+
+    monkeypatch.setattr(search_node, "assemble", noting)
+    for seed, limit in product(range(count), (0.6, 0.7 + 1e-9, 0.9 - 1e-9)):
+        plain, steps = timeless(seed, 6), []
+        rule = Tenths(plain, limit, *[float] * (seed % 3 == 0))
+        expected = least_cost(plain, partial(rule.cost_of, plain))
+        searches.append([])
+        chosen = {"solver": ("highs", "gurobi")[seed % 2], "local_search": seed % 4 == 0}
+        result = bp.solve(plain.adding(rule), listeners=[steps.append], **chosen)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(expected))
+        bounds = [step.bound for step in steps if step.bound is not None]
+        assert bounds == sorted(bounds)
+        assert searches[-1] == [True] or limit != 0.7 + 1e-9
+    assert [True, False] in searches
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_all_labellers_agree_in_one_direction_and_in_two(seed):
     plain = timeless(seed, 6)
@@ -65,7 +114,7 @@ def test_all_labellers_agree_in_one_direction_and_in_two(seed):
 
 
 class Counted:
-    """Counts the calls of its extension function. ``int`` keeps it from being traced."""
+    """Counts the calls of its extension function. Its state is a tally, which hides the sum."""
 
     name = "stops"
 
@@ -73,11 +122,11 @@ class Counted:
         self.limit, self.calls = limit, []
 
     def start(self):
-        return 0
+        return frozenset()
 
     def extend(self, stops, tail, head):
-        self.calls.append((int(stops), tail, head))
-        return (stops + 1, 0.0) if stops < self.limit else None
+        self.calls.append((stops, tail, head))
+        return (stops | {len(stops)}, 0.0) if len(stops) < self.limit else None
 
     def dominance_cost(self, stops, other, tolerance=0.5):
         assert tolerance == 0.5

@@ -1,8 +1,9 @@
-"""The sums that tracing finds, against the resource itself on every short route."""
+"""The sums that tracing and tabulation find, against the resource itself on every short route."""
 
 import math
 import sys
 from collections import namedtuple
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise, permutations
 from random import Random
@@ -14,7 +15,9 @@ import bp
 from instances.checker import custom
 from instances.checker.tour import resolve
 from instances.model.courses import course_of
-from pricing.resources.implied_sums import implied_by
+from pricing.resources.finding_sums import attempt, implied_by
+from pricing.resources.tabulated_sums import tabulated
+from pricing.resources.traced_sums import traced
 from tests.gallery.brute_force import script, tiny_instance
 from tests.tanks import Tank
 
@@ -65,9 +68,9 @@ class Recording(Rule):
         return super().extend(state, tail, head)
 
 
-def check_on_all_routes(instance, rule):
+def check_on_all_routes(instance, rule, way=traced):
     """No sum may refuse a route that the rule allows. Sums that say all allow no other."""
-    implied, allowed = implied_by(instance, rule), set()
+    implied, allowed = attempt(way, instance, rule), set()
     for order in (order for size in (1, 2, 3, 4) for order in permutations(range(1, 5), size)):
         path = [0, *order, *[0] * (not instance.open_routes)]
         course = course_of(rule, [(*leg, False) for leg in pairwise(path)])
@@ -86,6 +89,9 @@ EXACT = {
     "with a tolerance": Rule(0.0, loaded, lambda load, _: not load > 7 + 1e-9),
     "room left": Rule(7, lambda room, _, j: room - np.float64(DEMAND[j]), lambda r, _: r >= 0),
     "at the end": Rule(0, loaded, finish=lambda load: 0 if load <= 7 else None),
+    "unloading at home": Rule(
+        0, lambda x, i, j: loaded(x, i, j) if j else 0, lambda load, _: load <= 7
+    ),
     "two limits and a counter": Rule(
         (0, 0, 0.0),
         lambda s, i, j: (s[0] + DEMAND[j], round(DISTANCE[i, j]) + s[1], s[2] + 0.1),
@@ -142,12 +148,81 @@ def test_the_sums_hold_on_every_route_and_replace_only_what_they_equal(name, ope
     assert (implied.rest is None) == (name in EXACT)
     assert bool(implied.sums) == (name not in UNKNOWN)
     assert allowed == {True, False} or name in UNKNOWN or open_routes
+    check_on_all_routes(PLAIN.replace(open_routes=open_routes), rule, tabulated)
 
 
-def test_a_restated_capacity_is_a_sum_over_the_stops_and_a_rule_that_does_nothing_is_none():
-    (total,) = implied_by(PLAIN, EXACT["room left"]).sums
+@dataclass(frozen=True)
+class Cargo:
+    load: int
+    label: str = "goods"
+
+
+class Blind(Rule):
+    def extend(self, load, tail, head):
+        load = int(load) + DEMAND[head]
+        return None if load > 7 else (load, 0)
+
+
+CAPACITIES = {
+    **{name: EXACT[name] for name in ("capacity", "room left", "at the end", "unloading at home")},
+    "a conversion": UNKNOWN["a conversion"],
+    "on leaving": Rule(0, lambda x, i, _: x + DEMAND[i], lambda x, _: x <= 7),
+    "without a look at the tail": Blind(0, None),
+    "a dataclass": Rule(
+        Cargo(0), lambda c, _, j: Cargo(c.load + DEMAND[j]), lambda c, _: c.load < 8
+    ),
+    "a dictionary": Rule(
+        {"kg": 7}, lambda s, _, j: {"kg": s["kg"] - DEMAND[j]}, lambda s, _: s["kg"] >= 0
+    ),
+    "an array with a counter": Rule(
+        np.zeros(2), lambda s, _, j: s + np.array([DEMAND[j], j > 0]), lambda s, _: s[0] <= 7
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CAPACITIES)
+def test_a_restated_capacity_is_a_sum_over_the_stops(name):
+    implied, _ = check_on_all_routes(PLAIN, CAPACITIES[name], implied_by)
     demands = {node.id: node.demand for node in PLAIN.nodes[1:]}
-    assert total == bp.DeclaredResource("rule", per_node=demands, limit=7)
+    assert implied.sums == (bp.DeclaredResource("rule", per_node=demands, limit=7),)
+    assert implied.rest is None
+
+
+@pytest.mark.parametrize("way", [traced, tabulated])
+@pytest.mark.parametrize("limit", [0.3, 0.6, 0.7, 0.7 + 1e-9, 0.75])
+def test_a_capacity_in_tenths_is_a_load_up_to_rounding(limit, way):
+    rule = Rule(0, lambda x, _, j: x + DEMAND[j] / 10, lambda x, _: x <= limit)
+    assert check_on_all_routes(PLAIN, rule, way)[0].is_only_loads
+
+
+def test_a_table_finds_the_load_of_a_rule_that_does_more():
+    barred = Rule(0, lambda x, i, j: math.fsum([x, DEMAND[j]]), lambda x, j: x <= 7 - 3 * (j == 1))
+    paid = Rule(0, barred._step, lambda x, _: x <= 7, finish=lambda x: (x > 5 and 1) or 0)
+    for rule in barred, paid:
+        implied, _ = check_on_all_routes(PLAIN, rule, implied_by)
+        assert (implied.sums[0].limit, implied.is_only_sums) == (7, False)
+        assert implied.costs == (rule is paid)
+
+
+def test_a_table_misses_no_arc_and_no_part_of_a_state():
+    def by_the_tail(x, i, j):
+        return float(x) + DEMAND[j] * ((i, j) != (3, 2))
+
+    def marking(cargo, i, j):
+        return Cargo(cargo.load + DEMAND[j], "heavy" if j == 1 else cargo.label)
+
+    unseen = Rule(0, by_the_tail, lambda x, _: x <= 7)
+    marked = Rule(Cargo(0), marking, lambda c, j: (c.label, j) != ("heavy", 2))
+    for rule in unseen, marked:
+        assert not check_on_all_routes(PLAIN, rule, implied_by)[0].is_only_sums
+
+
+def test_a_number_that_is_set_back_at_home_is_not_overlooked_if_the_end_reads_it():
+    rule = Rule(0, lambda x, _, j: j and x + DEMAND[j], finish=lambda x: 0 if x <= 3 else None)
+    assert check_on_all_routes(PLAIN, rule)[1] == {True}
+
+
+def test_a_rule_that_does_nothing_is_no_sum():
     idle = implied_by(PLAIN, Rule(0, lambda state, *_: state))
     assert (idle.sums, idle.rest, idle.costs) == ((), None, False)
 
@@ -170,7 +245,7 @@ def test_a_sum_allows_for_the_rounding_of_a_distant_origin():
 
 def test_tracing_leaves_no_mark_on_the_resource_or_the_interpreter():
     rule, before = Recording(0, loaded), sys.gettrace()
-    implied_by(PLAIN, rule)
+    attempt(traced, PLAIN, rule)
     assert (type(rule.most), sys.gettrace()) == (int, before)
 
 
@@ -207,10 +282,29 @@ def random_rule(rng):
     return Rule(sign * start, step, allows)
 
 
-def test_the_sums_of_random_rules_hold_on_every_route():
+def random_loads(rng):
+    """Two sums over the stops, with limits anywhere, and now and then an arc that differs."""
+    unit, sign = rng.choice([1, 0.1, 1 / 7]), rng.choice([1, -1])
+    uses = [[unit * rng.randint(0, 3) * (k > 0) for k in range(5)] for _ in range(2)]
+    most = [unit * rng.randint(2, 7) for _ in range(2)]
+    odd, where = (rng.randint(0, 9), rng.randint(0, 4)), rng.choice([range(5), [0], [1, 2]])
+
+    def step(state, tail, head):
+        share = sign * (1 if (tail, head) != odd else 0.5)
+        return tuple(x + share * own[head] for x, own in zip(state, uses, strict=True))
+
+    def allows(state, head):
+        return head not in where or all(sign * x <= y for x, y in zip(state, most, strict=True))
+
+    return Rule((0, 0), step, allows)
+
+
+@pytest.mark.parametrize(("way", "draw"), [(traced, random_rule), (tabulated, random_loads)])
+@pytest.mark.parametrize("count", [40, pytest.param(1500, marks=pytest.mark.exhaustive)])
+def test_the_sums_of_random_rules_hold_on_every_route(way, draw, count):
     kinds = set()
-    for seed in range(60):
+    for seed in range(count):
         instance = PLAIN.replace(open_routes=seed % 3 == 0)
-        implied, _ = check_on_all_routes(instance, random_rule(Random(seed)))
+        implied, _ = check_on_all_routes(instance, draw(Random(seed)), way)
         kinds.add((bool(implied.sums), implied.rest is None))
     assert {(True, True), (True, False), (False, False)} <= kinds
