@@ -10,7 +10,7 @@ from bp.results.result import Result, build_result
 from bp.routing.incumbent import TooLenient
 from bp.routing.state import SearchState
 from bp.runtime.ending import Ending, tell
-from bp.runtime.events import Listener, Progress, Statistics, StoppedBy
+from bp.runtime.events import COUNTS, Listener, Progress, Statistics, StoppedBy
 from bp.runtime.history import History
 from bp.runtime.limits import Clock
 from bp.runtime.run import Run
@@ -45,7 +45,7 @@ def branch_and_price(
     with clock.watching(settings.memory_limit), ExitStack() as stack:
         current_token().threads = settings.threads
         saved = open_for(instance, settings)
-        history, bound = History(), 0.0
+        history, bound, earlier = History(), 0.0, Statistics()
         # The run's own listeners come first, so that they miss no step if another raises.
         own: list[Listener] = [history]
 
@@ -75,12 +75,15 @@ def branch_and_price(
             try:
                 stopped_by = _search(state, tree, team, start)
             except TooLenient:
-                lenient, start, bound = False, state.incumbent.routes, run.bounds.overall
+                lenient, start = False, state.incumbent.routes
+                bound, earlier = run.bounds.overall, run.statistics
                 continue
             except SolverError as error:
-                error.result = _conclude(state, tree, history, "solver_failure", [str(error)])
+                error.result = _conclude(
+                    state, tree, history, earlier, "solver_failure", [str(error)]
+                )
                 raise
-            return _conclude(state, tree, history, stopped_by, [])
+            return _conclude(state, tree, history, earlier, stopped_by, [])
 
 
 def _search(
@@ -125,6 +128,7 @@ def _conclude(
     state: SearchState,
     tree: Tree,
     history: History,
+    earlier: Statistics,
     stopped_by: StoppedBy | None,
     reasons: list[str],
 ) -> Result:
@@ -138,6 +142,8 @@ def _conclude(
     with state.run.clock.last_event():
         state.run.emit("end", ending.status)
     statistics = state.run.statistics
+    for name in COUNTS:
+        setattr(statistics, name, getattr(statistics, name) + getattr(earlier, name))
     statistics.history, statistics.tree = history.points, tree.listed()
     statistics.variables, statistics.constraints = (
         len(state.master.columns),

@@ -119,14 +119,13 @@ class _Table:
             if len(self._queue) > _MOST_STATES or len(self._queue) * calls > _MOST_CALLS:
                 raise Untraceable
             level, steps, barred = (floats(key[1]) - self._origin) * self._signs, [], []
-            for head in self._tails:
-                for states in self._answers(state, head):
-                    if head == depot:
-                        self._end(level, states)
-                    elif states:
-                        steps += [(head, each) for each in states]
-                    else:
-                        barred.append(head)
+            for head, answer in self._answers(state):
+                if head == depot:
+                    self._end(level, self._states_in(answer))
+                elif answer is not None and (states := self._states_in(answer)):
+                    steps += [(head, each) for each in states]
+                else:
+                    barred.append(head)
             if self._instance.open_routes:
                 self._end(level, [state])
             self._refused.append(level + self._amounts[barred])
@@ -134,14 +133,22 @@ class _Table:
             if _key(state) != key:
                 raise Untraceable
 
-    def _answers(self, state: Any, head: int) -> Iterator[list[Any]]:
-        """The states after the arcs into a node. Arcs that answer alike may count as one."""
+    def _answers(self, state: Any) -> Iterator[tuple[int, Any]]:
+        """Each arc's head and answer. Arcs into a node that answer alike may count as one."""
         extend = self._resource.extend
-        answers = [extend(state, tail, head) for tail in self._tails[head]]
-        if len(answers) > 1 and is_value(first := answers[0]):
-            answers = [first] if answers.count(first) == len(answers) else answers
-        for answer in answers:
-            yield self._states(as_successors(self._resource, answer, "extend"))
+        for head, tails in self._tails.items():
+            yield head, (first := extend(state, tails[0], head))
+            if len(tails) > 1:
+                others = [extend(state, tail, head) for tail in tails[1:]]
+                if not (is_value(first) and others.count(first) == len(others)):
+                    yield from ((head, answer) for answer in others)
+
+    def _states_in(self, answer: Any) -> list[Any]:
+        # The usual answer is spared the general reading, which takes longer than the call.
+        is_pair = type(answer) is tuple and len(answer) == 2
+        if is_pair and type(answer[1]) in (int, float) and answer[1] == 0:
+            return [answer[0]]
+        return self._states(as_successors(self._resource, answer, "extend"))
 
     def _states(self, pairs: Sequence[Successor]) -> list[Any]:
         self._costs = self._costs or any(cost for _, cost in pairs)

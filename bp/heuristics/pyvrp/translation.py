@@ -62,7 +62,7 @@ class Translation:
             for node in instance.customers
             for window in instance.nodes[node].windows or ((0.0, math.inf),)
         ]
-        self._tokens = _tokens(instance)
+        self._tokens = _tokens(instance, loads or {})
         #: The position in ``instance.nodes`` of each client; for a token, the depot's.
         self.nodes = [node for node, _ in self._visits] + [instance.depot] * len(self._tokens)
         self._dimensions = self._load_dimensions(loads or {})
@@ -361,13 +361,16 @@ def _capacity(vehicle: VehicleType, product: str | None) -> float:
     return vehicle.capacity if product is None and vehicle.capacity is not None else math.inf
 
 
-def _tokens(instance: Instance) -> list[int]:
+def _tokens(instance: Instance, own: Loads) -> list[int]:
     """The vehicle type of each token. None is needed where the load alone fills the fleet."""
     if len(instance.fleet) == 1:
         vehicle = instance.fleet[0]
         required = [node for node in instance.nodes if node.penalty is None]
-        for product in (None, *instance.products):
-            total = sum(amount_of(node.demand, product) for node in required)
-            if total > (vehicle.min_count - 1) * (_capacity(vehicle, product) + TOLERANCE):
-                return []
+        loads = [
+            (sum(amount_of(node.demand, product) for node in required), _capacity(vehicle, product))
+            for product in (None, *instance.products)
+        ]
+        loads += ((sum(each.get(node.id, 0.0) for node in required), own[each][0]) for each in own)
+        if any(total > (vehicle.min_count - 1) * (room + TOLERANCE) for total, room in loads):
+            return []
     return [index for index, vehicle in enumerate(instance.fleet) for _ in range(vehicle.min_count)]

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from bp.heuristics.pyvrp.local_search import LocalSearch
+from bp.heuristics.pyvrp.translation import Translation
 from instances import Instance, Route, check, example, schedule
+from instances.model.custom import ById
 from tests.bp.builders import line
 from tests.cases import small_cases
 
@@ -47,6 +49,14 @@ def test_small_cases_reach_their_optima(family):
 )
 def test_published_instances_reach_their_optima(name, optimum):
     assert best(example(name), 200) == pytest.approx(optimum)
+
+
+def test_a_users_load_is_searched_as_a_capacity_is():
+    plain = scattered(12)
+    plain = plain.replace(fleet=[plain.fleet[0].replace(min_count=2)])
+    bare = plain.replace(fleet=[plain.fleet[0].replace(capacity=None)])
+    loads = {ById({node.id: node.demand for node in plain.nodes[1:]}, float): [25]}
+    assert Translation(bare, loads).data == Translation(plain).data
 
 
 FEATURES = {
