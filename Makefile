@@ -22,11 +22,13 @@ demo: install
 
 install: .venv/.built
 
+# The tests start many interpreters, which would each compile bp if they found no bytecode.
 test: .venv/.dev .venv/.built
+	@$(BIN)/python -m compileall -q instances pricing masters bp experiments
 	$(BIN)/pytest $(PARALLEL) $(TESTS)
 
 test-exhaustive: .venv/.dev .venv/.built
-	$(BIN)/pytest -m exhaustive
+	HYPOTHESIS_PROFILE=wide $(BIN)/pytest -m "exhaustive or hypothesis"
 
 # The tests, in an environment of their own that has the oldest versions that pyproject.toml allows.
 test-minimum: $(MINIMUM)/.built

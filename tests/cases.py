@@ -33,6 +33,11 @@ def small_cases(family: str) -> list[dict[str, Any]]:
     return [json.loads(line) for line in lines]
 
 
+def sweep(name, quick, full):
+    """Runs a test with a ``quick`` value of a parameter, and as an exhaustive one in ``full``."""
+    return pytest.mark.parametrize(name, [quick, pytest.param(full, marks=pytest.mark.exhaustive)])
+
+
 def holds(new, old):
     """Whether everything in the old data is in the new, which may have gained keys."""
     if isinstance(old, dict):

@@ -1,6 +1,7 @@
 """What holds for every test: seeded examples, default signal settings, and a time-out.
 
-Property tests draw the same examples on every run; HYPOTHESIS_PROFILE=thorough draws many.
+Property tests draw the same examples on every run. HYPOTHESIS_PROFILE=wide draws more of them, and
+HYPOTHESIS_PROFILE=thorough many fresh ones.
 """
 
 import faulthandler
@@ -11,7 +12,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("seeded", max_examples=60, derandomize=True, **_COMMON)
+settings.register_profile("seeded", max_examples=40, derandomize=True, **_COMMON)
+settings.register_profile("wide", max_examples=120, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=3000, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 

@@ -1,6 +1,8 @@
+from functools import cache
 from typing import NamedTuple
 
 import pytest
+import typer.main
 
 from experiments.cli import main
 
@@ -9,6 +11,14 @@ class Ran(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_parser():
+    """Typer would build the parser of all commands anew for each command line."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(typer.main, "get_command", cache(typer.main.get_command))
+        yield
 
 
 @pytest.fixture

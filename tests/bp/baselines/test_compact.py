@@ -12,7 +12,7 @@ from bp.baselines.relax_and_fix_start import start_for
 from experiments.soak.trials import KINDS
 from masters.compact import CompactModel, subprocess_solver
 from tests.bp.builders import line
-from tests.cases import FAMILIES, small_cases
+from tests.cases import FAMILIES, small_cases, sweep
 
 #: For each family, a case that is feasible and quick.
 QUICK = {"battery-timed": 8, "boxes": 7, "mixed": 11, "reloads": 3, "tariff": 4}
@@ -62,10 +62,10 @@ def test_published_values(name, objective):
     assert result.statistics.variables > 0
 
 
-@pytest.mark.parametrize("first", [7000, pytest.param(7003, marks=pytest.mark.exhaustive)])
+@sweep("seeds", [7001], [7000, *range(7002, 7006)])
 @pytest.mark.parametrize("kind", [k for k in KINDS if k not in ("own-master", "own-resource")])
-def test_fresh_instances_agree_with_branch_and_price(kind, first):
-    for seed in range(first, first + 3):
+def test_fresh_instances_agree_with_branch_and_price(kind, seeds):
+    for seed in seeds:
         instance = KINDS[kind][0](seed)
         ours, theirs = (bp.solve(instance, method=m, solver="highs") for m in ("bp", "compact"))
         assert (theirs.status, theirs.objective) == (ours.status, pytest.approx(ours.objective))

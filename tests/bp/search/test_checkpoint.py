@@ -16,7 +16,7 @@ from bp.runtime.limits import StopSearch
 from bp.search.checkpoint import container
 from experiments.cli import main
 from tests.bp.hard import BARE, BRANCHING, scattered, stop_after
-from tests.cases import small_cases
+from tests.cases import small_cases, sweep
 
 #: Saved by ``bp.solve(scattered(), node_limit=2, checkpoint=..., **BRANCHING)``.
 FORMAT_1 = Path(__file__).parents[2] / "data" / "format-1.checkpoint"
@@ -70,9 +70,10 @@ def test_a_search_in_instalments_never_loses_ground(file, optimum, chosen):
 @pytest.mark.parametrize(
     "family", ["windows", "tariff", "split", "boxes", "reloads", "nightly", "location"]
 )
-def test_every_variant_resumes_to_its_optimum(tmp_path, family):
+@sweep("count", 3, 6)
+def test_every_variant_resumes_to_its_optimum(tmp_path, family, count):
     chosen = BRANCHING | dict.fromkeys(SHORTCUTS, False) | {"ng_size": 2}
-    for number, case in enumerate(small_cases(family)[:6]):
+    for number, case in enumerate(small_cases(family)[:count]):
         instance = bp.Instance.from_dict(case["instance"])
         result = in_instalments(instance, tmp_path / str(number), 2, **chosen)[-1]
         assert result.objective == pytest.approx(case["objective"], abs=1e-6)

@@ -1,14 +1,14 @@
 """Whole solves against known optima: stored cases, published instances and enumeration."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import bp
 from bp.settings import SWITCHES
 from experiments.soak.enumeration import optimum
 from experiments.soak.random_instances import draw_instance, draw_urban
-from tests.cases import PUBLISHED, SYNTHETIC, small_cases
+from tests.cases import PUBLISHED, SYNTHETIC, small_cases, sweep
 
 FAMILIES = ["windows", "tariff", "compartments", "split", "boxes", "reloads"]
 JOURNEYS = ["battery-full", "battery-partial", "nightly", "location", "battery-timed", "mixed"]
@@ -42,7 +42,7 @@ def solve_cases(cases, **chosen):
 
 @pytest.mark.parametrize(
     ("solver", "stride"),
-    [("highs", 1), ("gurobi", 3), pytest.param("gurobi", 1, marks=pytest.mark.exhaustive)],
+    [("highs", 1), ("gurobi", 4), pytest.param("gurobi", 1, marks=pytest.mark.exhaustive)],
 )
 @pytest.mark.parametrize("family", FAMILIES + JOURNEYS)
 def test_small_cases(family, solver, stride):
@@ -52,8 +52,8 @@ def test_small_cases(family, solver, stride):
 @pytest.mark.parametrize(
     ("solver", "stride"),
     [
-        ("highs", 2),
-        ("gurobi", 5),
+        ("highs", 3),
+        ("gurobi", 7),
         *(pytest.param(s, 1, marks=pytest.mark.exhaustive) for s in ("highs", "gurobi")),
     ],
 )
@@ -63,13 +63,13 @@ def test_small_cases_by_branching_alone(solver, stride):
     assert max(result.statistics.nodes for result in results) > 3
 
 
-@pytest.mark.parametrize("stride", [2, pytest.param(1, marks=pytest.mark.exhaustive)])
+@sweep("stride", 3, 1)
 @pytest.mark.parametrize("family", JOURNEYS)
 def test_journeys_by_branching_alone(family, stride):
     solve_cases(small_cases(family)[::stride], ng_size=2, **dict.fromkeys(SHORTCUTS, False))
 
 
-@pytest.mark.parametrize("stride", [13, pytest.param(3, marks=pytest.mark.exhaustive)])
+@sweep("stride", 23, 3)
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_small_cases_with_one_switch_flipped(switch, stride):
     flipped = {
@@ -80,7 +80,7 @@ def test_small_cases_with_one_switch_flipped(switch, stride):
     solve_cases(CASES[list(SWITCHES).index(switch) % stride :: stride], **flipped)
 
 
-@pytest.mark.parametrize("stride", [10, pytest.param(1, marks=pytest.mark.exhaustive)])
+@sweep("stride", 17, 1)
 @pytest.mark.parametrize("by_sets", [False, True])
 def test_small_cases_when_pricing_counts_as_slow_from_the_start(by_sets, stride):
     cases = [case for family in FAMILIES + JOURNEYS for case in small_cases(family)]
@@ -89,8 +89,9 @@ def test_small_cases_when_pricing_counts_as_slow_from_the_start(by_sets, stride)
     assert sum(result.statistics.guided_pricings for result in results) > 0
 
 
-def test_small_cases_with_every_switch_off():
-    solve_cases(CASES, **dict.fromkeys(SWITCHES, False))
+@sweep("stride", 2, 1)
+def test_small_cases_with_every_switch_off(stride):
+    solve_cases(CASES[::stride], **dict.fromkeys(SWITCHES, False))
 
 
 @pytest.mark.parametrize(
@@ -104,16 +105,18 @@ def test_small_cases_with_every_switch_off():
         (["local_search", "enumeration", "final_mip"], "final_mips"),
     ],
 )
-def test_small_cases_where_one_part_has_to_do_the_work(parts, count):
+@sweep("stride", 6, 2)
+def test_small_cases_where_one_part_has_to_do_the_work(parts, count, stride):
     chosen = {name: name in parts for name in SHORTCUTS}
-    results = solve_cases(CASES[::2], ng_size=4, **chosen)
+    results = solve_cases(CASES[::stride], ng_size=4, **chosen)
     assert sum(getattr(result.statistics, count) for result in results) > 0
 
 
-def test_small_cases_when_every_round_of_cuts_is_rolled_back(monkeypatch):
+@sweep("stride", 8, 4)
+def test_small_cases_when_every_round_of_cuts_is_rolled_back(monkeypatch, stride):
     monkeypatch.setattr("bp.search.node._ROLLBACK_WORK", 0.0)
     monkeypatch.setattr("bp.search.node._ROLLBACK_FACTOR", 0.0)
-    results = solve_cases(CASES[::4], ng_size=2, enumeration=False, local_search=False)
+    results = solve_cases(CASES[::stride], ng_size=2, enumeration=False, local_search=False)
     assert sum(result.statistics.rollbacks for result in results) > 0
 
 
@@ -135,7 +138,6 @@ def test_the_fuel_study_emits_what_it_printed():
 
 
 @pytest.mark.parametrize("draw", [draw_instance, draw_urban])
-@settings(max_examples=3 * settings.default.max_examples // 2)
 @given(st.integers(0, 2**32), st.sets(st.sampled_from(sorted(SWITCHES))), st.integers(1, 8))
 def test_random_instances_under_random_switches(draw, seed, flipped, ng_size):
     instance = draw(seed)

@@ -76,8 +76,8 @@ def plans(count, demands, capacity):
         for breaks in itertools.product([False, True], repeat=count - 1):
             edges = [0, *(at for at, cut in enumerate(breaks, 1) if cut), count]
             routes = [order[a:b] for a, b in itertools.pairwise(edges)]
-            fits = all(sum(demands[c] for c in route) <= capacity for route in routes)
-            if fits and routes == sorted(routes):
+            fits = (sum(demands[c] for c in route) <= capacity for route in routes)
+            if routes == sorted(routes) and all(fits):
                 yield [leg for route in routes for leg in itertools.pairwise((0, *route, 0))]
 
 
@@ -118,13 +118,13 @@ def check_a_row(seed):
     assert_solves(instance.adding(constraint), optimum, solver=solver, **NO_HEURISTICS)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_rows_at_any_scale_against_enumeration(seed):
     check_a_row(seed)
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("seed", range(30, 600))
+@pytest.mark.parametrize("seed", range(16, 600))
 def test_more_rows_against_enumeration(seed):
     check_a_row(seed)
 

@@ -10,7 +10,7 @@ import bp
 from experiments.soak.metamorphic import rescaled
 from tests.bp.builders import line
 from tests.bp.search.test_exactness import assert_solves
-from tests.cases import FAMILIES, small_cases
+from tests.cases import FAMILIES, small_cases, sweep
 
 each_way = pytest.mark.parametrize(
     "way",
@@ -19,10 +19,11 @@ each_way = pytest.mark.parametrize(
 )
 
 
-@pytest.mark.parametrize("money", [1e-3, 1e6, math.pi / 7])
+@sweep("stride", 3, 1)
+@pytest.mark.parametrize(("turn", "money"), list(enumerate([1e-3, 1e6, math.pi / 7])))
 @pytest.mark.parametrize("family", FAMILIES)
-def test_scaled_costs_scale_the_optimum(family, money):
-    for case in small_cases(family)[:3]:
+def test_scaled_costs_scale_the_optimum(family, turn, money, stride):
+    for case in small_cases(family)[turn % stride : 3 : stride]:
         result = bp.solve(rescaled(bp.Instance.from_dict(case["instance"]), money), solver="highs")
         expected = case["objective"] and pytest.approx(money * case["objective"], rel=1e-9)
         assert (result.status, result.objective) == (case["status"], expected)

@@ -20,7 +20,7 @@ def overcharging(instance, **settings):
 
 def test_a_short_soak_is_clean(bp):
     count = len(trials.KINDS)
-    status, out, _ = bp(f"soak --count {count} --time-limit 0.3")
+    status, out, _ = bp(f"soak --count {count} --time-limit 0.1")
     drawn, _, enumerated, _, *solved, faulty = map(int, out.splitlines()[-1].split()[1:])
     assert (status, drawn, enumerated, solved, faulty) == (0, count, 14, [count] * 3, 0)
 

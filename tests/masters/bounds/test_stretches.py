@@ -124,7 +124,7 @@ def searched(instance):
     return search.bound
 
 
-@seeds(8, 100)
+@seeds(5, 100)
 def test_the_tree_never_exceeds_the_optimum(seed):
     best = Oracle(instance := odd_week(seed)).optimum
     assert searched(instance) <= (best.cost + 1e-6 if best else math.inf)

@@ -1,6 +1,7 @@
 """The compiled labeller, the Python labeller and plain enumeration agree on random duals."""
 
 import math
+from functools import cached_property
 from itertools import pairwise
 from unittest import mock
 
@@ -81,8 +82,14 @@ class Problem:
         self.network = subproblems(self.orders, split_bands=False)[0].network
         self.duals = draw_duals(self.rng, self.network.size)
         self.costs = all_routes(instance, 0)
-        self.reduced = {p: reduced_cost(self.duals, p, cost) for p, cost in self.costs.items()}
-        self.least = min(self.reduced.values(), default=math.inf)
+
+    @cached_property
+    def reduced(self):
+        return {p: reduced_cost(self.duals, p, cost) for p, cost in self.costs.items()}
+
+    @property
+    def least(self):
+        return min(self.reduced.values(), default=math.inf)
 
     def neighbourhoods(self):
         size = self.rng.integers(1, 5)

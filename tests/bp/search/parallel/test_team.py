@@ -8,7 +8,7 @@ from bp.search.parallel import tasks
 from tests.bp.hard import scattered, stop_after
 from tests.bp.search.test_checkpoint import SHORTCUTS, in_instalments
 from tests.bp.workers import PARALLEL, assert_proven, bushy, on_threads
-from tests.cases import small_cases
+from tests.cases import small_cases, sweep
 
 
 @pytest.fixture(scope="module")
@@ -170,9 +170,10 @@ def test_a_constraint_is_not_doubled_by_its_way_through_a_worker(tmp_path):
 @pytest.mark.parametrize(
     "family", ["windows", "tariff", "split", "boxes", "reloads", "nightly", "location"]
 )
-def test_every_variant_comes_to_its_optimum(family):
+@sweep("count", 3, 5)
+def test_every_variant_comes_to_its_optimum(family, count):
     chosen = PARALLEL | dict.fromkeys(SHORTCUTS, False) | {"ng_size": 2, "stretches": False}
-    for case in small_cases(family)[:5]:
+    for case in small_cases(family)[:count]:
         result = bp.solve(bp.Instance.from_dict(case["instance"]), **chosen)
         assert result.objective == pytest.approx(case["objective"], abs=1e-6)
 
