@@ -6,6 +6,7 @@ import warnings
 import attrs
 
 import instances
+from bp.decomposition.result import KIND, DecompositionResult
 from bp.results.result import Result, with_solution
 from instances import InputError, InputWarning, Instance, Route, files
 from instances.errors import placed
@@ -59,6 +60,14 @@ def read_result(instance: Instance, path: FilePath) -> Result:
     if not (verdict := instances.check(instance, result.routes)):
         raise InputError(f"{os.fspath(path)}: does not fit the instance: {verdict.violations[0]}")
     return with_solution(attrs.evolve(result, name=instance.name), instance, result.routes, verdict)
+
+
+def read_outcome(path: FilePath) -> Result | DecompositionResult:
+    """A result of either kind, as it stands in its JSON file."""
+    data = instances.read_json(path)
+    with placed(os.fspath(path)):
+        has_patterns = isinstance(data, dict) and data.get("kind") == KIND
+        return (DecompositionResult if has_patterns else Result).from_dict(data)
 
 
 def _is_sol(path: FilePath) -> bool:

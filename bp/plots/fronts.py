@@ -26,6 +26,8 @@ def pareto(front: Front, *, ax: Axes | None = None, **labels: Unpack[Labels]) ->
         The ``title``, ``xlabel``, ``ylabel``, ``xunit`` and ``yunit``. A unit is a name, or a name
         and its size in the data's own units, as in ``("t", 1000)``.
     """
+    if not isinstance(front, Front):
+        raise InputError(f"expected what pareto_front returns, got {type(front).__name__}")
     if not front.points:
         raise InputError("the front has no points to draw")
     proven = [point for point in front if point.result.status == "optimal"]

@@ -169,6 +169,8 @@ def text(name: str) -> str:
 
 def plan(instance: Instance, result: Result) -> list[tuple[Route, RouteMeasures]]:
     """Pairs each route of a result with its measures, and refuses a result without routes."""
+    if not hasattr(result, "routes"):
+        raise InputError(f"expected the Result of a routing instance, got {type(result).__name__}")
     if not result.routes:
         raise InputError("the result has no routes to draw")
     return [(route, measure(instance, route)) for route in result.routes]

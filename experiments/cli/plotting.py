@@ -9,7 +9,6 @@ import typer
 from experiments.cli.app import app
 from experiments.cli.options import (
     Customers,
-    File,
     Name,
     Recharge,
     Rounding,
@@ -27,8 +26,12 @@ _OF_THE_SEARCH = ("convergence", "tree")
 
 @app.command()
 def plot(
-    file: File,
-    result: Annotated[str, argument("RESULT", "A result in JSON, or a VRPLIB .sol file.")],
+    file: Annotated[
+        str, argument("FILE", "An instance file or a bundled example; or a result alone.")
+    ],
+    result: Annotated[
+        str | None, argument("RESULT", "A result in JSON, or a VRPLIB .sol file.")
+    ] = None,
     customers: Customers = None,
     vehicles: Vehicles = None,
     instance: Name = None,
@@ -62,7 +65,7 @@ def plot(
         bool | None, typer.Option("--outline/--no-outline", help="tree: a line for each node.")
     ] = None,
 ) -> None:
-    """Draw a result."""
+    """Draw a result. The kinds convergence and tree need no instance."""
     from bp import plots
     from bp.plots.labels import checked
     from bp.plots.style import require_image
@@ -73,7 +76,9 @@ def plot(
 
     with placed("kind"):
         draw = getattr(plots, fields.one_of(*_OF_THE_PLAN, *_OF_THE_SEARCH)(kind))
-    require_image(out := out or f"{Path(result).stem}-{kind}.png")
+    if result is None and kind in _OF_THE_PLAN:
+        raise InputError(f"the kind {kind} needs an instance and a result: bp plot FILE RESULT")
+    require_image(out := out or f"{Path(result or file).stem}-{kind}.png")
     units = {"xunit": _unit(xunit), "yunit": _unit(yunit)}
     labels = checked(
         {"title": title, "xlabel": xlabel, "ylabel": ylabel, "legend": not no_legend} | units
@@ -82,10 +87,13 @@ def plot(
     choices |= given(name=name, part=part)
     for flag in choices.keys() - signature(draw).parameters.keys():
         raise InputError(f"--{flag.replace('_', '-')}: does not apply to the kind {kind}")
-    problem = read(file, customers, vehicles, instance, rounding, recharge)
-    found = files.read_result(problem, result)
-    with placed(result):
+    if result is None:
+        subject: tuple[Any, ...] = (files.read_outcome(file),)
+    else:
+        problem = read(file, customers, vehicles, instance, rounding, recharge)
+        found = files.read_result(problem, result)
         subject = (found,) if kind in _OF_THE_SEARCH else (problem, found)
+    with placed(result or file):
         figure = draw(*subject, **choices, **labels)
     plots.save(figure, out)
     log(f"wrote {out}")

@@ -6,6 +6,7 @@ name says which code ``in_python`` puts in its place.
 
 import math
 from importlib.util import find_spec
+from itertools import count
 from random import Random
 from typing import Any
 
@@ -18,6 +19,8 @@ from instances.model.custom import DeclaredResource
 
 #: Compiling takes as long as several trials, so few resources get it.
 _COMPILED, _WITH_CLOCK = 0.04, 0.4
+#: Numba never frees its code, some megabytes for each resource, so later ones stay plain Python.
+_MOST_COMPILED, _COMPILATIONS = 60, count()
 
 
 def draw_record(random: Random, ids: list[str], limit: int, price: float) -> dict[str, Any]:
@@ -56,6 +59,7 @@ def in_python(instance: Instance) -> Instance:
             plain = (v for v in instance.fleet if not (v.battery or v.arrival_cost))
             code += [_Clock(instance, vehicle) for vehicle in plain if not vehicle.handling_time]
         compiles = "compiled" in traits and find_spec("numba")
+        compiles = compiles and next(_COMPILATIONS) < _MOST_COMPILED
         resources += [bp.compiled(code[0]) if compiles else code[0], *code[1:]]
     return attrs.evolve(instance, resources=tuple(resources))
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self, TypeGuard
+from typing import Any, NoReturn, Self, TypeGuard
 
 import attrs
 import numpy as np
@@ -97,6 +97,11 @@ class Linear:
     def __ge__(self, lower: "Linear | float") -> "Constraint":
         total, limit = self._against(lower)
         return Constraint(total, lower=limit)
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise TypeError("a constraint cannot be strict; compare a sum by <=, >= or ==")
+
+    __gt__ = __lt__
 
     def __eq__(self, other: object) -> "Constraint":  # type: ignore[override]
         """Gives an equation. As a truth value, it says whether the two sides are the same value."""

@@ -6,6 +6,7 @@ the bytecode, so each function is read before it runs.
 """
 
 import dis
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,8 +34,11 @@ class Opaque(BaseException):
 
 @contextmanager
 def refusing_opaque_code() -> Iterator[None]:
-    """Raises Opaque in place of the first call of such code, which must end the block."""
-    before = sys.gettrace()
+    """Raises Opaque in place of the first call of such code, which must end the block.
+
+    The collector is paused, since it calls the code of others at any time.
+    """
+    before, collects = sys.gettrace(), gc.isenabled()
 
     def on_call(frame: FrameType, *_: Any) -> None:
         if frame.f_code.co_filename.startswith(_TRUSTED_FILES):
@@ -43,11 +47,17 @@ def refusing_opaque_code() -> Iterator[None]:
         if package not in _TRUSTED_PACKAGES and _is_opaque(frame.f_code):
             raise Opaque
 
+    gc.disable()
     sys.settrace(on_call)
     try:
         yield
+        # Raising ends the watch, and a finaliser swallows what is raised in it.
+        if sys.gettrace() is not on_call:
+            raise Opaque
     finally:
         sys.settrace(before)
+        if collects:
+            gc.enable()
 
 
 def may_read(method: Callable[..., Any], position: int) -> bool:

@@ -1,6 +1,7 @@
 """Times whole solves on 50 customers with a user's resources. Run with ``make bench``."""
 
 import math
+from random import Random
 
 import pytest
 
@@ -16,9 +17,9 @@ PERIODS = (0.25, 1.0), (0.6, 1.5), (math.inf, 1.2)
 class Capacity:
     name = "load"
 
-    def __init__(self, instance, unit=1):
-        self.demand = [node.demand / unit for node in instance.nodes]
-        self.limit = instance.fleet[0].capacity / unit + 1e-9
+    def __init__(self, instance, tolerance=1e-9):
+        self.demand = [node.demand for node in instance.nodes]
+        self.limit = instance.fleet[0].capacity + tolerance
 
     def start(self):
         return 0
@@ -31,23 +32,56 @@ class Capacity:
         return 0.0 if load <= other else math.inf
 
 
+class RoomLeft(Capacity):
+    """Counts down in a tuple, and has a backward form."""
+
+    def start(self):
+        return (self.limit,)
+
+    def extend(self, state, tail, head):
+        if self.demand[head] > state[0]:
+            return None
+        return (state[0] - self.demand[head],), 0.0
+
+    def dominance_cost(self, state, other):
+        return 0.0 if state[0] >= other[0] else math.inf
+
+    def start_backward(self):
+        return 0.0
+
+    def extend_backward(self, load, tail, head):
+        return load + self.demand[head], 0.0
+
+    def backward_dominance_cost(self, load, other):
+        return 0.0 if load <= other else math.inf
+
+    def join_cost(self, node, state, load):
+        return 0.0 if load <= state[0] else math.inf
+
+
 class Untraceable(Capacity):
     def extend(self, load, tail, head):
         load = float(load) + self.demand[head]
         return (load, 0.0) if load <= self.limit else None
 
 
-def declared(instance):
-    demands = {instance.nodes[k].id: instance.nodes[k].demand for k in instance.customers}
-    return bp.DeclaredResource("load", per_node=demands, limit=instance.fleet[0].capacity)
+def with_demands(instance, demands):
+    """Whole demands as they are, all in sevenths, or each made smaller by up to 2% at random."""
+    random, (van,) = Random(1), instance.fleet
+    unit, spread = {"whole": (1, 0), "sevenths": (7, 0), "arbitrary": (1, 0.02)}[demands]
+    nodes = [
+        node.replace(demand=node.demand / unit * (1 - spread * random.random()))
+        for node in instance.nodes
+    ]
+    return instance.replace(nodes=nodes, fleet=[van.replace(capacity=van.capacity / unit)])
 
 
 CAPACITIES = {
-    "python": lambda instance: [Capacity(instance)],
-    "compiled": lambda instance: [bp.compiled(Capacity(instance))],
-    "python-fractions": lambda instance: [Capacity(instance, 7)],
-    "compiled-fractions": lambda instance: [bp.compiled(Capacity(instance, 7))],
-    "untraceable-with-a-sum": lambda instance: [Untraceable(instance), declared(instance)],
+    "python": Capacity,
+    "compiled": lambda instance: bp.compiled(Capacity(instance)),
+    "compiled-room-left": lambda instance: bp.compiled(RoomLeft(instance)),
+    "compiled-untraceable": lambda instance: bp.compiled(Untraceable(instance)),
+    "compiled-without-tolerance": lambda instance: bp.compiled(Capacity(instance, 0)),
 }
 
 
@@ -69,14 +103,15 @@ def without_capacity(instance):
 
 
 @pytest.mark.parametrize("kind", ["built-in", *CAPACITIES])
+@pytest.mark.parametrize("demands", ["whole", "sevenths", "arbitrary"])
 @pytest.mark.parametrize(
     ("name", "optimum"),
     [("C101", 362.4), ("RC101", 944), ("A-n48-k7", 1073), ("E-n51-k5", 521), ("P-n50-k10", 696)],
 )
-def test_capacity(benchmark, name, optimum, kind):
-    instance, benchmark.group = read(name), f"capacity on {name}"
+def test_capacity(benchmark, name, optimum, demands, kind):
+    instance, benchmark.group = with_demands(read(name), demands), f"{demands} demands on {name}"
     if kind != "built-in":
-        instance = without_capacity(instance).adding(*CAPACITIES[kind](instance))
+        instance = without_capacity(instance).adding(CAPACITIES[kind](instance))
     assert proven(benchmark, instance, rounds=3) == pytest.approx(optimum)
 
 
@@ -99,9 +134,3 @@ def test_gallery(benchmark, example, name, form):
     else:
         rule = names["Fuel"](instance, rate=1 / instance.fleet[0].capacity)
     proven(benchmark, instance.adding(form(rule)))
-
-
-def test_an_untraceable_capacity_alone(benchmark):
-    instance, benchmark.group = read("P-n50-k10"), "capacity on P-n50-k10"
-    alone = without_capacity(instance).adding(Untraceable(instance))
-    assert proven(benchmark, alone) == pytest.approx(696)

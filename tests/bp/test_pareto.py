@@ -57,6 +57,8 @@ def test_an_infeasible_instance_has_an_empty_front():
     assert (len(empty), empty.complete) == (0, True)
     with pytest.raises(bp.InputError, match="no points"):
         bp.plots.pareto(empty)
+    with pytest.raises(bp.InputError, match="what pareto_front returns, got list"):
+        bp.plots.pareto([])
 
 
 @pytest.mark.parametrize(

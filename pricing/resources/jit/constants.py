@@ -43,6 +43,15 @@ class Constants:
         except (AttributeError, KeyError):
             return False
 
+    def release(self) -> None:
+        """Lets go of the user's objects and data, which Numba's tables would keep for ever."""
+        for _, stand_in in self._stand_ins.values():
+            if isinstance(stand_in, ModuleType):
+                for name in [name for name in vars(stand_in) if name != "__name__"]:
+                    delattr(stand_in, name)
+        self._readings.clear()
+        self._stand_ins.clear()
+
     def method(self, owner: Any, name: str) -> tuple[Any, ModuleType]:
         """A method as a compiled function, and the value of its first argument."""
         self._note(partial(getattr, owner, name))

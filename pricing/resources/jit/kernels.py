@@ -2,6 +2,7 @@
 
 import math
 import re
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -29,6 +30,7 @@ class Kernels:
 
     def __init__(self, resource: Any) -> None:
         self._resource, self._constants = resource, Constants()
+        weakref.finalize(self, self._constants.release)
         #: What the start states are, and the compiled functions by method.
         self._starts = repr(self._start_states())
         self._functions: dict[str, Any] = {}

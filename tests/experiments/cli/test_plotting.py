@@ -39,6 +39,19 @@ def test_each_kind_is_drawn_with_its_names_as_text(bp, everything, kind):
     assert Path(f"result-{kind}.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_search_is_drawn_from_its_result_alone(bp, everything):
+    instance, result = everything
+    result.write("plan.json")
+    rolls = api.solve(api.Decomposition(api.Knapsack({3: 3}, 7), at_least={3: 5}, costs=1))
+    rolls.write("rolls.json")
+    assert bp("plot plan.json --kind convergence").status == 0
+    assert bp("plot rolls.json --kind tree").status == 0
+    assert {path.stem for path in Path().glob("*.png")} == {"plan-convergence", "rolls-tree"}
+    assert "routes needs an instance and a result" in bp("plot plan.json").err
+    with pytest.raises(api.InputError, match="routing instance, got DecompositionResult"):
+        plots.schedule(instance, rolls)
+
+
 def test_the_curves_hold_the_results_figures(everything):
     instance, result = everything
     levels = plots.battery(instance, result).axes[0].lines[0].get_ydata()

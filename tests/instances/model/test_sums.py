@@ -71,6 +71,8 @@ def test_an_equation_is_a_constraint_and_sums_are_still_values():
         _ = 1 <= one <= 2
     with pytest.raises(TypeError, match="not linear"):
         _ = one * OVER
+    with pytest.raises(TypeError, match="cannot be strict"):
+        _ = one > OVER
 
 
 def test_the_state_that_the_first_release_pickled_is_completed():

@@ -1,8 +1,10 @@
 """Resources that Numba compiles. Each takes about a second, so they are few."""
 
+import gc
 import math
 import pickle
 import sys
+import weakref
 from functools import partial
 from itertools import product
 from types import ModuleType
@@ -45,6 +47,13 @@ def test_choices_and_joins_give_the_enumerated_optimum_without_the_interpreter()
         sys.setprofile(None)
     assert Tank.extend.__code__.co_filename not in called
     assert bound == pytest.approx(bp.PythonLabeller(part.network).price(duals).bound)
+
+    # Numba keeps its code for ever, which must not keep the user's data.
+    data = weakref.ref(tank.burns)
+    del tank, part, labeller
+    for _ in range(2):
+        gc.collect()
+    assert data() is None
 
 
 class Carried(NamedTuple):

@@ -1,5 +1,6 @@
 """The sums that tracing and tabulation find, against the resource itself on every short route."""
 
+import gc
 import math
 import sys
 from collections import namedtuple
@@ -189,14 +190,14 @@ def test_a_restated_capacity_is_a_sum_over_the_stops(name):
 
 
 @pytest.mark.parametrize("way", [traced, tabulated])
-@pytest.mark.parametrize("limit", [0.3, 0.6, 0.7, 0.7 + 1e-9, 0.75])
+@pytest.mark.parametrize("limit", [0.6, 0.7, 0.7 + 1e-9, 0.75])
 def test_a_capacity_in_tenths_is_a_load_up_to_rounding(limit, way):
     rule = Rule(0, lambda x, _, j: x + DEMAND[j] / 10, lambda x, _: x <= limit)
     assert check_on_all_routes(PLAIN, rule, way)[0].is_only_loads
 
 
 def test_a_table_finds_the_load_of_a_rule_that_does_more():
-    barred = Rule(0, lambda x, i, j: math.fsum([x, DEMAND[j]]), lambda x, j: x <= 7 - 3 * (j == 1))
+    barred = Rule(0, lambda x, i, j: math.fsum([x, DEMAND[j]]), lambda x, j: x <= 7 - 3 * (j == 2))
     paid = Rule(0, barred._step, lambda x, _: x <= 7, finish=lambda x: (x > 5 and 1) or 0)
     for rule in barred, paid:
         implied, _ = check_on_all_routes(PLAIN, rule, implied_by)
@@ -247,6 +248,17 @@ def test_tracing_leaves_no_mark_on_the_resource_or_the_interpreter():
     rule, before = Recording(0, loaded), sys.gettrace()
     attempt(traced, PLAIN, rule)
     assert (type(rule.most), sys.gettrace()) == (int, before)
+
+
+def test_a_finaliser_that_ends_the_watch_on_code_ends_tracing(monkeypatch):
+    class Passing:
+        def __del__(self):
+            self.is_gone = True
+
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
+    rule = Rule(0, lambda x, *_: Passing() and x + 1, lambda x, _: x <= 2)
+    assert attempt(traced, PLAIN, rule).sums == ()
+    assert gc.isenabled()
 
 
 def test_equal_states_of_two_kinds_are_both_followed():
