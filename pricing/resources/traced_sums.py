@@ -13,6 +13,7 @@ taken to stay as it was. No route goes on from there, so the resource cannot tel
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import is_dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -154,7 +155,9 @@ class _Traced:
         lines = [_line(x, part) for part, x in enumerate(parts)]
         # Terms stand for finite numbers, in states of one kind.
         kinds = {type(each) for each in (state, self._start)}
-        is_other_kind = len(kinds) > 1 and any(issubclass(kind, tuple) for kind in kinds)
+        is_other_kind = len(kinds) > 1 and any(
+            issubclass(kind, tuple) or is_dataclass(kind) for kind in kinds
+        )
         if is_other_kind or (branch.meets_infinity and None in lines):
             raise Untraceable
         return _Outcome(branch, lines, _is_zero(cost))

@@ -11,6 +11,8 @@ A sum of fractions allows for it in its limits. For whole numbers it matters onl
 next to one, and that number then belongs to both branches.
 """
 
+import copy
+import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, NoReturn
@@ -241,11 +243,28 @@ def _whole_number_near(edge: float, reach: float) -> float | None:
 
 def parts_of(state: Any) -> Sequence[Any]:
     """The numbers or terms of a state."""
+    if names := _fields_of(state):
+        return [getattr(state, name) for name in names]
     return state if issubclass(type(state), tuple) else (state,)
+
+
+def _fields_of(state: Any) -> list[str]:
+    """The fields of a dataclass, which must be all that it holds. Other states have none."""
+    if not dataclasses.is_dataclass(type(state)):
+        return []
+    names = [field.name for field in dataclasses.fields(state)]
+    if getattr(state, "__dict__", {}).keys() - names:
+        raise Untraceable
+    return names
 
 
 def _like(example: Any, parts: Sequence[Any]) -> Any:
     """A state of the example's form with these numbers or terms."""
+    if names := _fields_of(example):
+        state = copy.copy(example)
+        for name, part in zip(names, parts, strict=True):
+            object.__setattr__(state, name, part)
+        return state
     return getattr(example, "_make", tuple)(parts) if isinstance(example, tuple) else parts[0]
 
 

@@ -196,6 +196,21 @@ def test_a_capacity_in_tenths_is_a_load_up_to_rounding(limit, way):
     assert check_on_all_routes(PLAIN, rule, way)[0].is_only_loads
 
 
+def test_a_frozen_dataclass_of_numbers_is_traced_unless_it_holds_more():
+    @dataclass(frozen=True)
+    class Load:
+        kg: float
+
+    class Weighed(Load):
+        def __init__(self, kg):
+            vars(self).update(kg=kg, twice=2 * kg)
+
+    plain = Rule(Load(0), lambda s, _, j: Load(s.kg + DEMAND[j]), lambda s, _: s.kg <= 7)
+    assert check_on_all_routes(PLAIN, plain)[0].rest is None
+    more = Rule(Weighed(0), lambda s, _, j: Weighed(s.twice + DEMAND[j]), plain._allows)
+    assert check_on_all_routes(PLAIN, more)[0].sums == ()
+
+
 def test_a_table_finds_the_load_of_a_rule_that_does_more():
     barred = Rule(0, lambda x, i, j: math.fsum([x, DEMAND[j]]), lambda x, j: x <= 7 - 3 * (j == 2))
     paid = Rule(0, barred._step, lambda x, _: x <= 7, finish=lambda x: (x > 5 and 1) or 0)
