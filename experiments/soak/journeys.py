@@ -35,7 +35,7 @@ def cheapest_routes(instance: Instance) -> dict[_Visited, float]:
     by_time = battery is not None and battery.drain == "time"
     by_distance = bool(battery) and not by_time
     best: dict[_Visited, float] = {}
-    seen, ties = set(), count()
+    ties = count()
 
     @cache
     def charged(station: int, level: float, stay: int) -> tuple[float, float]:
@@ -110,26 +110,21 @@ def cheapest_routes(instance: Instance) -> dict[_Visited, float]:
                     )
 
     service = int(depot.service)
-    queue = [
-        (
-            0.0,
-            0,
-            _State(
-                instance.depot, service, full - service * by_time, 0, frozenset(), frozenset(), True
-            ),
-        )
-    ]
+    first = _State(
+        instance.depot, service, full - service * by_time, 0, frozenset(), frozenset(), True
+    )
+    queue, least = [(0.0, next(ties), first)], {first: 0.0}
     while queue:
         paid, _, state = heapq.heappop(queue)
-        if state in seen:
+        if paid > least[state]:
             continue
-        seen.add(state)
         for cost, after in moves(state):
             ends = state if after is None else after
             if after is None or (instance.open_routes and after.served != state.served):
                 key = ends.served, ends.stations
                 best[key] = min(best.get(key, math.inf), paid + cost)
-            if after is not None and after not in seen:
+            if after is not None and paid + cost < least.get(after, math.inf):
+                least[after] = paid + cost
                 heapq.heappush(queue, (paid + cost, next(ties), after))
     return best
 
