@@ -58,7 +58,7 @@ def in_python(instance: Instance) -> Instance:
         if "clock" in traits and not (needs_built_in or instance.ride_through):
             plain = (v for v in instance.fleet if not (v.battery or v.arrival_cost))
             code += [_Clock(instance, vehicle) for vehicle in plain if not vehicle.handling_time]
-        compiles = "compiled" in traits and find_spec("numba")
+        compiles = "compiled" in traits and find_spec("numba") is not None
         compiles = compiles and next(_COMPILATIONS) < _MOST_COMPILED
         resources += [bp.compiled(code[0]) if compiles else code[0], *code[1:]]
     return attrs.evolve(instance, resources=tuple(resources))

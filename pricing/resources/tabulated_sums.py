@@ -12,7 +12,7 @@ route within the limits meets no refusal. The loads then say all that the resour
 
 import dataclasses
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from typing import Any
 
@@ -36,7 +36,7 @@ _MOST_STATES, _MOST_CALLS, _MOST_PARTS = 10_000, 500_000, 32
 _ROUNDING = 1e-14
 
 #: All of a state: its types and other parts, and its numbers.
-_Key = tuple[tuple[Hashable, ...], tuple[float, ...]]
+_Key = tuple[tuple[object, ...], tuple[float, ...]]
 
 
 def tabulated(instance: Instance, resource: Resource) -> Implied:
@@ -198,7 +198,7 @@ def _tails_by_head(instance: Instance, resource: Resource) -> dict[int, list[int
 def _key(state: Any) -> _Key:
     if type(state) in (int, float):
         return (type(state),), (state,)
-    form: list[Hashable] = []
+    form: list[object] = []
     numbers, parts = [], [state]
     for part in parts:
         form.append(type(part))
