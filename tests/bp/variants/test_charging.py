@@ -11,6 +11,7 @@ import pytest
 import bp
 from bp import Battery, Instance, Node, Route, Stop, VehicleType
 from bp.results.report import print_report
+from experiments.soak.curves import concave_curve
 from instances import check
 from instances.model.stations import most_calls
 from masters import Formulation
@@ -131,19 +132,25 @@ def test_huge_fixed_costs_keep_their_rank_above_dear_energy():
     )
 
 
-def test_no_route_gains_by_more_calls_at_a_station_than_its_limit():
+@pytest.mark.parametrize("curved", [False, True])
+def test_no_route_gains_by_more_calls_at_a_station_than_its_limit(curved):
     repeated = 0
     for seed in range(150):
         rng = np.random.default_rng(seed)
         nodes = [Node("c", "customer", windows=[(rng.uniform(0, 30), rng.uniform(30, 60))])]
         for id in "stu":
             own = {"charge_rate": rng.choice([0.2, 1, 5]), "energy_price": rng.choice([0, 1, 9])}
+            if curved:
+                rates = sorted(rng.choice([0.1, 0.3, 1, 3, 9], 3, replace=False), reverse=True)
+                curve = concave_curve(rates, sorted(rng.uniform(0, 0.9, 2)), PARTIAL.capacity)
+                own = {"curve": curve, "energy_price": own["energy_price"] * (seed % 2)}
             nodes.append(
                 Node(id, "station", windows=[(rng.uniform(0, 20), 50)][: rng.integers(2)], **own)
             )
         arcs = {a + b: rng.uniform(0, 2) for a in "stu" for b in "stu" if rng.random() < 0.8}
         battery = PARTIAL.replace(drain=str(rng.choice(["distance", "time"])))
         costs = {"distance_cost": rng.choice([0, 1, 5]), "arrival_cost": rng.choice([0, 0.1])}
+        costs["charging_cost"] = 3 * curved
         instance = roads(nodes, arcs | {"Ds": 9.9, "sc": 9.9}, battery, **costs)
         (network,), limits = Formulation(instance).networks, []
         for station, most in most_calls(instance, instance.fleet[0]).items():

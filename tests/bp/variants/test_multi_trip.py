@@ -1,6 +1,6 @@
 """Release dates and reloads at the depot, on whole routes and on single trips."""
 
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -12,10 +12,10 @@ from experiments.soak.releases import draw_multi_trip, draw_released, draw_relea
 from instances import Instance, Node, VehicleType, check, schedule, with_depot_reloads
 from masters.formulations import formulate
 from masters.formulations.multi_trip import MultiTripFormulation
-from pricing import Column, Columns, Duals, Labeller, Neighbourhoods
+from pricing import Column, Columns, Duals, Labeller, Neighbourhoods, _core
 from pricing.gauges import GaugedDuals
 from pricing.trips.single import UnderWay
-from pricing.trips.timetables import conflict, timetable
+from pricing.trips.timetables import conflict, overloads, timetable
 
 BARE = {"local_search": False, "ruin_recreate": False, "diving": False, "master_mip": False}
 
@@ -74,6 +74,16 @@ def test_trips_that_never_must_overlap_may_still_have_no_timetable(solver):
 
 def test_without_any_deadline_goods_may_come_late():
     assert_optimum(shuttle([(0, None)] * 3, releases=(50,), count=2), 30, **BARE)
+
+
+@pytest.mark.parametrize("method", ["bp", "compact"])
+@pytest.mark.parametrize(("release", "cost"), [(12, 5), (13, None)])
+def test_an_open_route_cannot_wait_for_goods_in_a_closed_depot(method, release, cost):
+    nodes = [Node("D", "depot", 0, 0, [(0, 10)], 2), Node("c", "customer", 5, 0, release=release)]
+    instance = Instance("closing", nodes, [VehicleType("van")], open_routes=True)
+    assert_optimum(instance, cost, method=method)
+    stops = [bp.Stop("D", 10, release), bp.Stop("c", 20, 20)]
+    assert check(instance, [bp.Route("van", stops)]).ok == (cost is not None)
 
 
 @pytest.mark.parametrize("method", ["heuristic", "savings"])
@@ -179,11 +189,39 @@ def has_timetable(trips, vehicles):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_timetables_against_all_assignments(seed):
+def draw_timings(seed):
+    """Trips in whole units of time, of which some must wait and some take none; and a fleet."""
     rng, vehicles = np.random.default_rng(seed), 1 + seed % 2
     first, duration, slack, wait = rng.integers(0, [[12], [8], [9], [3]], (4, 3 + 2 * vehicles))
-    trips = np.c_[first + duration + wait, duration, first + slack].astype(float)
+    return np.c_[first + duration + wait, duration, first + slack].astype(float), vehicles
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_least_share_is_that_of_the_best_departure(seed):
+    trips, _ = draw_timings(seed)
+    periods = np.array([*combinations(range(28), 2), *((k + 0.5,) * 2 for k in range(28))])
+    starts, ends = periods.T
+    for (end, duration, latest), shares in zip(
+        trips, _core.least_shares(trips, periods).T, strict=True
+    ):
+        leaves = np.arange(latest + 1)[:, None]
+        returns = np.maximum(end, leaves + duration)
+        overlaps = (np.minimum(returns, ends) - np.maximum(leaves, starts)).clip(min=0)
+        is_away = (leaves < starts) & (starts < returns)
+        each = np.where(starts < ends, overlaps / np.maximum(ends - starts, 1), is_away)
+        assert shares == pytest.approx(each.min(axis=0))
+
+
+def test_trips_that_overload_a_period_have_no_timetable():
+    drawn = map(draw_timings, range(40))
+    crowded = [(trips, n) for trips, n in drawn if overloads(trips, np.ones(len(trips)), n)]
+    assert len(crowded) > 5
+    assert not any(has_timetable(trips, vehicles) for trips, vehicles in crowded)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_timetables_against_all_assignments(seed):
+    trips, vehicles = draw_timings(seed)
     orders, _ = timetable(trips, vehicles)
     assert (orders is not None) == has_timetable(trips, vehicles)
     if orders is None:

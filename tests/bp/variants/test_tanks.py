@@ -1,7 +1,7 @@
 """Tanks that take any one product, and flexible compartments, from the data to the report."""
 
 import pickle
-from itertools import permutations
+from itertools import combinations_with_replacement, permutations
 
 import attrs
 import numpy as np
@@ -12,11 +12,13 @@ from hypothesis import strategies as st
 import bp
 from bp import Filling, FlexibleCompartments, InputError, VehicleType
 from bp.results.report import print_report
-from experiments.soak.enumeration import optimum
+from experiments.soak.enumeration import all_routes, optimum
 from experiments.soak.pickups import draw_collecting_tanks
 from experiments.soak.tanks import draw_tanks, keeps_apart
 from instances import check, schedule
-from masters import Formulation
+from masters import Formulation, MasterSolution
+from masters.cuts.compartment_counts import CompartmentCuts
+from pricing import Column, Columns
 from pricing.resources import FlexibleLoads, TankLoads
 from tests.instances.builders import road, route
 
@@ -227,3 +229,25 @@ def test_cuts_round_each_product_up_to_whole_compartments(vehicle):
     root = {"root_only": True, "rank1_cuts": False, "enumeration": False, "granularity": False}
     bounds = [bp.solve(instance, capacity_cuts=on, **root).root_bound for on in (False, True)]
     assert bounds == pytest.approx([15, 20], abs=1e-3)
+
+
+def test_no_set_of_orders_fits_on_fewer_trips_than_its_cut_asks_for():
+    binding = 0
+    for seed in range(40):
+        instance = (draw_tanks if seed % 3 else draw_collecting_tanks)(seed)
+        if instance.split_orders or "warehouses" in instance.features:
+            continue
+        formulation = Formulation(instance)
+        loads = {
+            frozenset(path) for k in range(len(instance.fleet)) for path in all_routes(instance, k)
+        }
+        # Without any flow, every cut that the separator can make is violated.
+        nothing = np.zeros(0)
+        idle = MasterSolution(
+            0.0, Columns.of([Column((1,), 0.0)]), np.zeros(1), *[nothing] * 2, False
+        )
+        for cut in CompartmentCuts(formulation).violated(idle, 0.0, 99):
+            fewer = combinations_with_replacement(loads, int(cut.lower) - 1)
+            assert not any(set(cut.heads) <= set().union(*trips) for trips in fewer), seed
+            binding += cut.lower > 1
+    assert binding > 5

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import pytest
 
+from experiments.campaign.published import listing
 from instances import (
     InputError,
     InputWarning,
@@ -103,6 +104,18 @@ def test_published_solutions(name, value):
     verdict = check(instance, read_sol(instance, BENCHMARKS / "multitrip" / f"{name}.sol"))
     assert verdict.ok
     assert verdict.objective == pytest.approx(value)
+
+
+@needs_benchmarks
+@pytest.mark.exhaustive
+def test_all_published_solutions_pass_at_their_values():
+    listed = list(listing("multitrip", BENCHMARKS))
+    assert listed
+    for name, make, known in listed:
+        instance = make()
+        verdict = check(instance, read_sol(instance, BENCHMARKS / "multitrip" / f"{name}.sol"))
+        assert verdict.violations == (), name
+        assert verdict.objective == pytest.approx(known.objective, abs=known.precision), name
 
 
 def test_tables_hold_release_dates_and_unlimited_visits():
