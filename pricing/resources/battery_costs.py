@@ -175,7 +175,7 @@ class TimeEnergyCost(TimeEnergy):
             return
         for segment, (least, most) in enumerate(pairwise([-math.inf, *ends, math.inf])):
             within = _split(starts, _DRAINED, least)
-            within = _split(within[within[:, _DRAINED] >= least], _DRAINED, most)
+            within = _split(_pruned(within[within[:, _DRAINED] >= least], 0.0), _DRAINED, most)
             yield segment, _pruned(within[within[:, _DRAINED] <= most], 0.0)
 
     def _arrived(self, schedules: Floats, tail: int, head: int, closes: float) -> Floats:

@@ -8,6 +8,8 @@ namespace {
 // The detours that a replan tries between two stops, and the most that are kept for a pair.
 constexpr int kDetours = 5;
 constexpr std::size_t kKeptDetours = 128, kKeptPairs = 100'000;
+// With more labels than this at a waypoint, each further one asks whether the solve is to stop.
+constexpr std::size_t kManyLabels = 32;
 
 }  // namespace
 
@@ -249,8 +251,10 @@ Evaluator::Route Evaluator::plan(Path stops, double allowance, const std::vector
       const int first_new = labels_.size();
       for (std::size_t w = 0; w < near.size(); ++w) {
         const double onward = network_.cost(near[w], stop);
-        for (int id : fresh)
+        for (int id : fresh) {
+          if (between_[w].size() > kManyLabels) stop_->enforce();
           reach(id, near[w], between_[w], ceiling - (onward < kInfinity ? onward : 0));
+        }
       }
       fresh.clear();
       for (const Set& each : between_)

@@ -101,8 +101,9 @@ void TimeEnergyCost::keep_segment(int head, int segment) {
   const std::vector<Segment>& segments = chargers_[head].segments;
   if (segment > 0) {
     const double least = segments[segment].drained;
-    surface_.split(&Corner::drained, least);
+    const bool crossed = surface_.split(&Corner::drained, least);
     std::erase_if(surface_.corners, [&](const Corner& corner) { return corner.drained < least; });
+    if (crossed) surface_.prune(0);
   }
   if (segment + 1 < std::ssize(segments))
     surface_.limit(&Corner::drained, segments[segment + 1].drained, 0, 0);

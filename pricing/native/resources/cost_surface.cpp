@@ -6,6 +6,9 @@
 namespace bp {
 namespace {
 
+// Up to this many corners, it does not pay to thin them out ahead of a step.
+constexpr std::size_t kFewCorners = 12;
+
 // The point at a level on the segment between two corners, which lie on either side of it.
 Corner crossing(const Corner& below, const Corner& above, CostSurface::Axis axis, double level) {
   const double share = (level - below.*axis) / (above.*axis - below.*axis);
@@ -60,18 +63,31 @@ bool CostSurface::split(Axis axis, double level) {
   return corners.size() > count;
 }
 
+// A split squares the number of corners. What covers a point within the limit is within it too, so
+// pruning may come first.
 void CostSurface::limit(Axis axis, double level, double tolerance, double drain) {
+  if (corners.size() > kFewCorners) prune(drain);
   const bool crossed = split(axis, level);
   std::erase_if(corners, [&](const Corner& corner) { return corner.*axis > level + tolerance; });
   if (crossed) prune(drain);
 }
 
 void CostSurface::prune(double drain) {
+  const auto covers = [&](std::span<const Corner> others, const Corner& corner) {
+    return cost_at(corner, others, drain) <= corner.cost * (1 + 1e-13);
+  };
+  // A test takes time with the square of the others. So of many corners, those go first that the
+  // few kept before them cover.
+  if (corners.size() > kFewCorners) {
+    std::size_t kept = 0;
+    for (const Corner& corner : corners)
+      if (!covers({corners.data(), kept}, corner)) corners[kept++] = corner;
+    corners.resize(kept);
+  }
   for (std::size_t at = corners.size(); corners.size() > 1 && at-- > 0;) {
     const Corner corner = corners[at];
     corners.erase(corners.begin() + at);
-    if (cost_at(corner, corners, drain) > corner.cost * (1 + 1e-13))
-      corners.insert(corners.begin() + at, corner);
+    if (!covers(corners, corner)) corners.insert(corners.begin() + at, corner);
   }
 }
 
