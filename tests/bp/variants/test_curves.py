@@ -60,6 +60,18 @@ def test_a_plan_that_saves_a_fraction_of_charging_time_is_not_cut_off_by_whole_d
     assert result.objective == pytest.approx(11.25)
 
 
+def test_corners_stay_few_where_bends_and_mornings_cut_them_in_turn():
+    # Each cut squares the corners, so that one label would take minutes if they were not pruned.
+    nodes = [Node("D", "depot", service=1), Node("a", "customer"), Node("b", "customer")]
+    nodes += [Node("s", "station", service=1, charge_rate=1)]
+    nodes += [Node("t", "station", curve=[(1.5, 6), (21.5, 11)])]
+    distance = [[0, 5, 2, 3, 2], [5, 0, 5, 4, 0], [2, 5, 0, 5, 1], [3, 4, 5, 0, 3], [0, 3, 1, 3, 0]]
+    van = VehicleType("van", 1, battery=BENT.replace(curve=[(4.5, 9), (6.5, 11)]), charging_cost=1)
+    week = bp.Instance("week", nodes, [van], distance, days=[(0, 10), (24, 40), (42, 70)])
+    result = bp.solve(week)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(6))
+
+
 def test_the_checker_follows_the_curve_and_stops_counting_once_the_battery_is_full():
     battery = Battery("distance", 30, 1, recharge="partial", curve=[(1, 20), (6, 30)])
     nodes = {"S": {}, "b": {"penalty": 0}}
