@@ -6,6 +6,7 @@ name says which code ``in_python`` puts in its place.
 
 import math
 from importlib.util import find_spec
+from itertools import count
 from random import Random
 from typing import Any
 
@@ -18,6 +19,8 @@ from instances.model.custom import DeclaredResource
 
 #: Compiling takes as long as several trials, so few resources get it.
 _COMPILED, _WITH_CLOCK = 0.04, 0.4
+#: Numba never frees its code, some megabytes for each resource, so later ones stay plain Python.
+_MOST_COMPILED, _COMPILATIONS = 60, count()
 
 
 def draw_record(random: Random, ids: list[str], limit: int, price: float) -> dict[str, Any]:
@@ -55,7 +58,8 @@ def in_python(instance: Instance) -> Instance:
         if "clock" in traits and not (needs_built_in or instance.ride_through):
             plain = (v for v in instance.fleet if not (v.battery or v.arrival_cost))
             code += [_Clock(instance, vehicle) for vehicle in plain if not vehicle.handling_time]
-        compiles = "compiled" in traits and find_spec("numba")
+        compiles = "compiled" in traits and find_spec("numba") is not None
+        compiles = compiles and next(_COMPILATIONS) < _MOST_COMPILED
         resources += [bp.compiled(code[0]) if compiles else code[0], *code[1:]]
     return attrs.evolve(instance, resources=tuple(resources))
 
@@ -83,6 +87,14 @@ class _Traced:
 
     def dominance_cost(self, level: Any, other: Any) -> float:
         return 0.0 if level <= other else math.inf
+
+
+class _Listed(_Traced):
+    """``float`` hides the level from tracing, so its states must be listed."""
+
+    def extend(self, level: Any, tail: int, head: int) -> Any:
+        reached = float(level) + self.uses[head]
+        return (reached, self.due(reached) - self.due(level)) if reached <= self.limit else None
 
 
 class _TwoWay(_Traced):
@@ -161,7 +173,13 @@ class _Guessing(_Traced):
         return max(0.0, self.due(total) - ahead[2]) if fits else math.inf
 
 
-_FORMS = {"traced": _Traced, "two-way": _TwoWay, "signed": _Signed, "guessing": _Guessing}
+_FORMS = {
+    "traced": _Traced,
+    "two-way": _TwoWay,
+    "signed": _Signed,
+    "guessing": _Guessing,
+    "listed": _Listed,
+}
 
 
 class _Clock:

@@ -6,13 +6,14 @@ the bytecode, so each function is read before it runs.
 """
 
 import dis
+import gc
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
-from types import CodeType, FrameType
+from types import CodeType, FrameType, FunctionType, MethodType
 from typing import Any
 
 #: Their code is not read. Nor is that of bp, or the methods that attrs writes.
@@ -23,6 +24,8 @@ _TRUSTED_FILES = (
 )
 #: The start of every handler of errors, and the assignments that may outlast a call.
 _OPAQUE = frozenset({"PUSH_EXC_INFO", "STORE_ATTR", "STORE_GLOBAL", "STORE_SUBSCR"})
+#: The ways to a function's arguments that do not name them.
+_PEEKING = frozenset({"locals", "vars", "eval", "exec", "_getframe", "currentframe"})
 
 
 class Opaque(BaseException):
@@ -31,8 +34,11 @@ class Opaque(BaseException):
 
 @contextmanager
 def refusing_opaque_code() -> Iterator[None]:
-    """Raises Opaque in place of the first call of such code, which must end the block."""
-    before = sys.gettrace()
+    """Raises Opaque in place of the first call of such code, which must end the block.
+
+    The collector is paused, since it calls the code of others at any time.
+    """
+    before, collects = sys.gettrace(), gc.isenabled()
 
     def on_call(frame: FrameType, *_: Any) -> None:
         if frame.f_code.co_filename.startswith(_TRUSTED_FILES):
@@ -41,11 +47,31 @@ def refusing_opaque_code() -> Iterator[None]:
         if package not in _TRUSTED_PACKAGES and _is_opaque(frame.f_code):
             raise Opaque
 
+    gc.disable()
     sys.settrace(on_call)
     try:
         yield
+        # Raising ends the watch, and a finaliser swallows what is raised in it.
+        if sys.gettrace() is not on_call:
+            raise Opaque
     finally:
         sys.settrace(before)
+        if collects:
+            gc.enable()
+
+
+def may_read(method: Callable[..., Any], position: int) -> bool:
+    """False only if a method's code never names its argument at this position."""
+    if isinstance(method, MethodType):
+        method, position = method.__func__, position + 1
+    if not isinstance(method, FunctionType) or (code := method.__code__).co_argcount <= position:
+        return True
+    named = {
+        name
+        for step in dis.get_instructions(code)
+        for name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
+    }
+    return not named.isdisjoint({code.co_varnames[position], *_PEEKING})
 
 
 @lru_cache(maxsize=256)

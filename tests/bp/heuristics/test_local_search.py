@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from bp.heuristics.pyvrp.local_search import LocalSearch
+from bp.heuristics.pyvrp.translation import Translation
 from instances import Instance, Route, check, example, schedule
+from instances.model.custom import ById
 from tests.bp.builders import line
 from tests.cases import small_cases
 
@@ -49,12 +51,21 @@ def test_published_instances_reach_their_optima(name, optimum):
     assert best(example(name), 200) == pytest.approx(optimum)
 
 
+def test_a_users_load_is_searched_as_a_capacity_is():
+    plain = scattered(12)
+    plain = plain.replace(fleet=[plain.fleet[0].replace(min_count=2)])
+    bare = plain.replace(fleet=[plain.fleet[0].replace(capacity=None)])
+    loads = {ById({node.id: node.demand for node in plain.nodes[1:]}, float): [25]}
+    assert Translation(bare, loads).data == Translation(plain).data
+
+
 FEATURES = {
     "no customers": (line(), 0),
     "no vehicles": (line({}, fleet=[{"count": 0}]), None),
     "no vehicles, but a penalty": (line({"penalty": 3}, fleet=[{"count": 0}]), 3),
     "too heavy": (line({"demand": 2}, fleet=[{"capacity": 1}]), None),
     "all at one address": (line({"x": 0}, {"x": 0}), 0),
+    "thirds that fill a vehicle": (line(*[{"demand": 1 / 3}] * 3, fleet=[{"capacity": 1}]), 60),
     "decimals that fill a vehicle": (
         line({"demand": 0.1}, {"demand": 0.2}, fleet=[{"capacity": 0.3}]),
         40,
