@@ -49,6 +49,10 @@ def _place(vertex: Vertex) -> Hashable:
 
 def _limit_load(variables: ArcVariables, product: str | None, room: float) -> None:
     instance, milp, calls = variables.instance, variables.milp, variables.calls(Role.DELIVERY)
+    lots = [lot for node in instance.nodes for lot in (node.demand, node.pickup)]
+    lots += [request.amount for request in instance.requests]
+    if sum(amount_of(lot, product) for lot in lots) <= room:
+        return
     dropped: dict[Hashable, Linear] = defaultdict(Linear)
     for (customer, own), brings in variables.brings.items():
         if own is None or product in (None, own):

@@ -68,9 +68,7 @@ def _clock(
     stays, rest = _stays_and_rests(orders, vehicle)
     legs = orders.moves * (stays[:, None] + driving + rest)
     loading = vehicle.handling_time * sum(counts) * any(orders.reloads)
-    spare = loading + sum(
-        calls * legs[warehouse].max() for warehouse, calls in orders.visits.items()
-    )
+    spare = loading + _legs_of_reloads(orders, legs)
     if vehicle.battery or orders.instance.days:
         return _journey(orders, vehicle, legs, windows, stays, loaded, spare)
 
@@ -102,6 +100,11 @@ def _clock(
     return TimeWithLoading(time, rates, floats(orders.moves), *trips, name, releases)
 
 
+def _legs_of_reloads(orders: Orders, legs: Floats) -> float:
+    """The most that a route's legs out of warehouses take together."""
+    return float(sum(calls * legs[warehouse].max() for warehouse, calls in orders.visits.items()))
+
+
 def _releases(orders: Orders, first: float) -> Releases:
     """The release dates on the clock, or none if all goods are there by the ``first`` departure."""
     nodes = [orders.instance.nodes[node] for node in orders.nodes]
@@ -113,17 +116,23 @@ def _releases(orders: Orders, first: float) -> Releases:
 
 
 def duration_limits(orders: Orders, vehicle: VehicleType, driving: Floats) -> Iterator[Resource]:
-    """The resources for a ``max_duration`` that is more than a deadline."""
+    """The resources for a ``max_duration`` that is more than a deadline, and that can bind.
+
+    A route that leaves after every opening and release date never waits, and can as well leave at
+    the last of them. So the horizon of the earliest schedules holds for later departures too.
+    """
     if (longest := orders.hours.longest) == math.inf:
         return
     stays, rest = _stays_and_rests(orders, vehicle)
     legs, boxes = orders.moves * (stays[:, None] + driving + rest), list(map(len, orders.boxes))
     handling = vehicle.handling_time * any(orders.reloads) * any(boxes)
     # A longer leg breaks the limit all the same, and a prohibitive one must not set the horizon.
-    windows = _windows(orders)
+    legs, windows = np.minimum(legs, longest + 1), _windows(orders)
     releases = _releases(orders, windows[0][0][0])
-    spare = longest + max(releases.dates, default=0.0)
-    time = TimeWindows(np.minimum(legs, longest + 1), windows, spare=spare)
+    spare = min(longest, handling * sum(boxes) + _legs_of_reloads(orders, legs))
+    time = TimeWindows(legs, windows, spare=spare + max(releases.dates, default=0.0))
+    if time.open[0][0][1] - time.start() <= longest:
+        return
     last = min(orders.hours.last_departure - orders.origin + SLACK, time.open[0][0][1])
     hulls = [(spans[0][0], spans[-1][1]) if spans else (0.0, 0.0) for spans in time.open]
     yield Duration(time.legs, hulls, last, longest)

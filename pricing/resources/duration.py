@@ -146,6 +146,8 @@ class DurationByCases:
         return cases
 
     def dominance_cost(self, state: _Case, other: _Case) -> float:
+        # Each step is monotone in the three times, so this state can make the other's choices.
+        # More boxes on board, or a later date waited for, only admit more customers to the trip.
         sooner = state.time <= other.time and state.duration <= other.duration
         freer = state.departure >= other.departure and state.boxes >= other.boxes
         return 0.0 if sooner and freer and state.released >= other.released else math.inf

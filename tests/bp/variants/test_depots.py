@@ -16,6 +16,7 @@ from experiments.soak.enumeration import all_routes, optimum
 from instances import check
 from pricing.evaluator import Evaluator
 from pricing.resources.duration import Duration
+from tests.pricing.listed_routes import assert_pricing_is_exact
 
 
 def line(*fleet, a=None, b=None, east=None, **rules):
@@ -168,6 +169,35 @@ def test_shifts_may_be_timestamps():
     ) == (40, 40)
 
 
+@pytest.mark.parametrize("longest", [1e12, 2.0**63])
+@pytest.mark.parametrize("method", ["bp", "compact", "heuristic"])
+def test_a_huge_duration_is_no_limit(longest, method):
+    instance = line(van(max_duration=longest), a={"windows": [(50, 55), (70, 75)]})
+    result = bp.solve(instance, method=method, time_limit=0.1 if method == "heuristic" else 60)
+    assert result.objective == 40
+
+
+def test_a_duration_binds_where_only_reloading_makes_a_route_so_long():
+    def status(longest):
+        instance = line(
+            van(count=1, compartments=[1], handling_time=100, max_duration=longest),
+            a={"boxes": [1], "windows": [(11, None)]},
+            b={"boxes": [1]},
+        )
+        yard = Node("yard", "warehouse", 15, 0)
+        return bp.solve(instance.replace(nodes=[*instance.nodes, yard])).status
+
+    assert (status(340), status(339)) == ("optimal", "infeasible")
+
+
+def test_the_schedule_shows_depots_and_shifts():
+    instance = line(van(end="E", shift=(5, 35)))
+    (ax,) = bp.plots.schedule(instance, bp.solve(instance)).axes
+    assert [each.get_text() for each in ax.get_yticklabels()] == ["Depot W", "a", "b", "Depot E"]
+    (shifts,) = (bars for bars in ax.containers if bars.get_label() == "Shift")
+    assert [(bar.get_x(), bar.get_width()) for bar in shifts] == [(5, 30)] * 2
+
+
 def test_pricing_takes_in_a_duration_that_the_legs_alone_exceed():
     instance = line(van(max_duration=30), a={"windows": [(11, 99)]})
     network = bp.subproblems(bp.Orders.of(instance))[0].network
@@ -230,13 +260,9 @@ def test_the_duration_joins_exactly_and_is_the_least_over_all_departures(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_pricing_and_the_search_agree_with_enumeration(seed):
     instance = draw_depots(seed)
-    orders = bp.Orders.of(instance)
-    prizes = np.random.default_rng(seed).uniform(0, 40, len(orders)) * (orders.groups > 0)
-    for part in bp.subproblems(orders, split_bands=False):
+    for part in bp.subproblems(bp.Orders.of(instance), split_bands=False):
         routes, evaluator = all_routes(instance, part.vehicle), Evaluator(part.network)
         assert {path: evaluator.cost(path) for path in routes} == pytest.approx(routes)
-        least = min((cost - prizes[list(path)].sum() for path, cost in routes.items()), default=0)
-        priced = bp.Labeller(part.network).price(bp.Duals.on_visits(prizes))
-        assert priced.reduced_costs.min(initial=0) == pytest.approx(min(least, 0), abs=1e-6)
+        assert_pricing_is_exact(instance, part, np.random.default_rng(seed))
     result = bp.solve(instance, local_search=False, ruin_recreate=False)
     assert result.objective == pytest.approx(optimum(instance))

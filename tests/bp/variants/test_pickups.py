@@ -1,19 +1,17 @@
 """Pickups, backhauls and paired requests, by every method and against enumeration."""
 
-import math
-
 import numpy as np
 import pytest
 
 import bp
 from bp.results.report import print_report
-from experiments.soak.enumeration import all_routes, optimum
+from experiments.soak.enumeration import optimum
 from experiments.soak.oracle import Oracle
 from experiments.soak.pickups import draw_listable
-from pricing import Duals, Labeller, LabellerOptions, Orders, PythonLabeller, subproblems
+from pricing import Orders, PythonLabeller, subproblems
 from tests.cases import BENCHMARKS, needs_benchmarks
 from tests.instances.builders import FORMATS, road
-from tests.pricing.espprc.test_labellers import draw_duals, reduced_cost
+from tests.pricing.listed_routes import assert_pricing_is_exact
 
 
 def seeds(quick, all, first=0):
@@ -22,25 +20,10 @@ def seeds(quick, all, first=0):
 
 
 @pytest.mark.parametrize("seed", seeds(30, 400))
-def test_labellers_find_the_cheapest_route_and_fixing_keeps_those_below_a_gap(seed):
+def test_pricing_arc_fixing_and_enumeration_agree_with_a_list_of_all_routes(seed):
     instance, rng = draw_listable(seed), np.random.default_rng(seed)
-    network = subproblems(Orders.of(instance), split_bands=False)[0].network
-    duals = draw_duals(rng, network.size) if "warehouses" not in instance.features else None
-    duals = duals or Duals.on_visits(rng.uniform(0, 40, network.size) * (network.groups > 0))
-    costs = {path: reduced_cost(duals, path, c) for path, c in all_routes(instance, 0).items()}
-    least = min(costs.values(), default=math.inf)
-    labeller = Labeller(network)
-    for pricer in (
-        labeller,
-        Labeller(network, options=LabellerOptions(guide_above=0)),
-        PythonLabeller(network, bidirectional=True),
-    ):
-        found = pricer.price(duals, ceiling=1e6).reduced_costs
-        assert found.min(initial=math.inf) == pytest.approx(least)
-    if costs:
-        arcs = labeller.label_both_ways(duals, least + 10).useful_arcs()
-        for path in (path for path, cost in costs.items() if cost < least + 9.99):
-            assert set(zip((0, *path), (*path, 0), strict=True)) <= set(map(tuple, arcs.ends))
+    part = subproblems(Orders.of(instance), split_bands=False)[0]
+    assert_pricing_is_exact(instance, part, rng, PythonLabeller(part.network, bidirectional=True))
 
 
 @pytest.mark.parametrize("seed", seeds(12, 200, first=3))
@@ -100,6 +83,16 @@ def test_an_infeasible_instance_says_why(arguments, reason):
     assert reason in " ".join(result.reasons)
 
 
+@pytest.mark.parametrize("method", ["bp", "compact"])
+def test_a_huge_capacity_is_no_limit(method):
+    requests = [{"pickup": "a", "delivery": "b", "amount": 4}]
+    free, huge = (
+        bp.solve(road({"capacity": room}, {"a": {"pickup": 2}}, requests=requests), method=method)
+        for room in (None, 2.0**63)
+    )
+    assert (huge.status, huge.objective) == ("optimal", free.objective)
+
+
 def test_reports_and_plots_show_what_is_picked_up(capsys):
     requests = [{"pickup": "a", "delivery": "b", "amount": 4}]
     instance = road({"capacity": 10}, {"a": {"pickup": 2}, "b": {"demand": 1}}, requests=requests)
@@ -111,6 +104,10 @@ def test_reports_and_plots_show_what_is_picked_up(capsys):
     ]
     labels = bp.plots.routes(instance, result).axes[0].get_legend_handles_labels()[1]
     assert {"Pickup", "Request"} <= set(labels)
+    names = [
+        each.get_text() for each in bp.plots.schedule(instance, result).axes[0].get_yticklabels()
+    ]
+    assert names[1:3] == ["a (pickup, to b)", "b (from a)"]
 
 
 @needs_benchmarks
