@@ -20,7 +20,7 @@ import attrs
 from instances.checker import check
 from instances.errors import InputError, misspelt, nearest, placed, shown, warn
 from instances.files import FilePath, parse_json, read_text, write_text
-from instances.io.formats import cordeau
+from instances.io.formats import cordeau, tour
 from instances.io.formats.benchmarks import is_multi_trip
 from instances.io.formats.lines import Line, is_number, number, split_lines
 from instances.io.formats.vrplib.fleet import vehicle_order
@@ -102,7 +102,8 @@ def read_sol(instance: Instance, path: FilePath) -> tuple[Route, ...]:
     """Reads the routes of a VRPLIB or Cordeau solution, and gives each its earliest schedule.
 
     The routes are not judged, but a stated cost that is not theirs gives an InputWarning. A
-    solution in VRP-REP's XML is read too, with the charges that it states.
+    tour of TSPLIB or LKH-3 is read too, and so is a solution in VRP-REP's XML, with the charges
+    that it states.
 
     Parameters
     ----------
@@ -131,6 +132,10 @@ def parse_solution(
             return parse_routes(instance, text), None
         require_expressible(instance)
         lines = split_lines(text)
+        if tour.is_tour(lines):
+            return tuple(
+                schedule(instance, 0, own) for own in tour.routes_of(instance, lines)
+            ), None
         if cordeau.is_solution(lines):
             cost, listed = cordeau.solution(instance, lines)
             routes = tuple(schedule(instance, *route) for route in listed if route[1])
