@@ -106,7 +106,9 @@ def loading(
             _draw_bars(panel, part, unit)
             panel.set(xlim=(0, 1.006), ylim=(longest - 0.3, -0.7))
         labels["xunit"] = ""
-        page = finish(axes, f"{instance.name}: loading", "Share of the capacity", "", labels)
+        varies = bool(instance.features & {"pickups", "requests"})
+        share = "Share of the capacity" + " on the fullest leg" * varies
+        page = finish(axes, f"{instance.name}: loading", share, "", labels)
         lay_out(axes)
         for panel, part in zip(axes, parts, strict=True):
             _name_pieces(panel, part)

@@ -102,7 +102,7 @@ def routes(
             _draw(ax, points, piece, instance.depots)
         _explain(ax, pieces)
         _mark_places(ax, instance, result, points, pieces)
-        _mark_pickups(ax, instance, points)
+        givers = _mark_pickups(ax, instance, points, pieces)
         stays = (stop for _, route, _ in drawn for stop in route.stops)
         if nights := [instance.index(stop.node) for stop in stays if stop.night]:
             x, y = points[nights].T
@@ -114,7 +114,8 @@ def routes(
         cost = f": cost {figure(result.objective)}" if result and result.routes else ""
         axes = ("x", "y") if located else ("Positions inferred from the distances", "")
         page = finish(ax, instance.name + cost, *axes, labels)
-        _letter(ax, instance, points, pieces, nights, _named(instance, result, pieces, ids))
+        named = _named(instance, result, pieces, ids)
+        _letter(ax, instance, points, pieces, [*nights, *givers], named)
         return page
 
 
@@ -182,16 +183,24 @@ def _mark_places(
             ax.scatter(x, y, area, face, marker=shape, ec=edge, lw=0.6, label=kind, zorder=layer)
 
 
-def _mark_pickups(ax: Axes, instance: Instance, points: Floats) -> None:
-    """Puts a triangle round each place that hands over goods, and links the stops of requests."""
+def _mark_pickups(
+    ax: Axes, instance: Instance, points: Floats, pieces: Sequence[_Piece]
+) -> list[int]:
+    """Frames the places that hand over goods, and returns them. It also links each request's stops.
+
+    Where routes are drawn, only their own customers count.
+    """
+    shown = {place for piece in pieces for place in piece.served} or set(instance.customers)
     pairs = [[instance.index(r.pickup), instance.index(r.delivery)] for r in instance.requests]
-    if pairs:
-        links = LineCollection(list(points[pairs]), colors=GREY, ls=":", lw=0.6, label="Request")
+    if pairs := [pair for pair in pairs if pair[0] in shown]:
+        links = LineCollection(list(points[pairs]), colors=GREY, ls=":", lw=0.8, label="Request")
+        links.set_zorder(1)
         ax.add_collection(links, autolim=False)
-    givers = [k for k, node in enumerate(instance.nodes) if amount_of(node.pickup)]
+    givers = [k for k in sorted(shown) if amount_of(instance.nodes[k].pickup)]
     if givers := givers + [pickup for pickup, _ in pairs]:
         x, y = points[givers].T
-        ax.scatter(x, y, 110, marker="^", fc="none", ec=INK, lw=0.5, label="Pickup", zorder=3)
+        ax.scatter(x, y, 75, marker="s", fc="none", ec=INK, lw=0.5, label="Pickup", zorder=3)
+    return givers
 
 
 def _kind(instance: Instance, result: Result | None, position: int) -> str:
@@ -208,19 +217,20 @@ def _kind(instance: Instance, result: Result | None, position: int) -> str:
 def _named(
     instance: Instance, result: Result | None, pieces: Sequence[_Piece], ids: bool | None
 ) -> list[int]:
-    """The places that get their ids. Warehouses and stations come first, as each one matters."""
+    """The places that get their ids. Customers come last, as each of the others matters."""
     customers = [place for piece in pieces for place in piece.served] or [*instance.customers]
     customers += map(instance.index, result.unserved if result and pieces else ())
     visited = {place for piece in pieces for place in piece.stops}
-    named = [
+    named = [*instance.depots] if len(instance.depots) > 1 else []
+    named += [
         place
         for place, node in enumerate(instance.nodes)
         if node.kind in ("warehouse", "station")
         and (place in visited or not pieces or len(instance.nodes) <= _MOST_NAMED)
     ]
     if len(set(customers)) <= _MOST_NAMED if ids is None else ids:
-        named += [*instance.depots, *dict.fromkeys(customers)]
-    return named
+        named += [*instance.depots, *customers]
+    return list(dict.fromkeys(named))
 
 
 def _letter(
@@ -228,14 +238,14 @@ def _letter(
     instance: Instance,
     points: Floats,
     pieces: Sequence[_Piece],
-    nights: Sequence[int],
+    framed: Sequence[int],
     named: Sequence[int],
 ) -> None:
     """Adds the numbers, the arrows and the ids, in this order of need."""
     lay_out([ax])
     lettering = Lettering(ax)
     radii = np.array([2.5 if node.kind == "customer" else 4.0 for node in instance.nodes])
-    radii[list(nights)] = 6.0
+    radii[list(framed)] = 6.0
     for radius in np.unique(radii):
         lettering.keep_clear(points[radii == radius], radius)
     for line, piece in enumerate(pieces):

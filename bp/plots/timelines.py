@@ -30,6 +30,8 @@ from bp.plots.style import (
 from instances import Battery, InputError, Instance, Node, Route, RouteMeasures, Stop, VehicleType
 from instances.model.curves import charging_time
 from instances.model.custom import clock_of
+from instances.model.fields import Span
+from instances.model.requests import amount_of
 from instances.model.vehicle import segments_at
 from pricing.arrays import Floats, floats
 
@@ -39,7 +41,10 @@ _MOST_LINES, _TIGHT, _LOOSE = 64, 0.115, 0.16
 
 @attrs.frozen
 class _Line:
-    """A line of the schedule: a stop with its arrival and the departure before it."""
+    """A line of the schedule: a stop with its arrival and the departure before it.
+
+    At a depot it also has the vehicle's shift, if there is one.
+    """
 
     route: int
     name: str
@@ -47,6 +52,7 @@ class _Line:
     node: Node
     arrival: float
     departure: float | None
+    shift: Span | None
 
 
 def schedule(
@@ -59,7 +65,8 @@ def schedule(
 ) -> Figure:
     """Draws the routes along the clock: each stop with its id, its windows, its wait and its stay.
 
-    Nights are shaded. On a figure of its own, a long schedule runs over two or three columns.
+    Nights are shaded, and a shift is hatched on the lines of the depots. Stops that take goods on
+    say so. On a figure of its own, a long schedule runs over two or three columns.
 
     Parameters
     ----------
@@ -105,17 +112,33 @@ def schedule(
 
 
 def _lines(instance: Instance, number: int, route: Route) -> Iterator[_Line]:
-    departure, trip = None, 1
+    departure, trip, remarks = None, 1, _remarks_on_goods(instance)
+    shift = next(vehicle.shift for vehicle in instance.fleet if vehicle.name == route.vehicle)
     for stop, arrival in _arrivals(instance, route):
         node = _node(instance, stop)
-        name = "Depot" if node.kind == "depot" and len(instance.depots) == 1 else text(node.id)
+        name, is_depot = text(node.id), node.kind == "depot"
+        if is_depot and len(instance.depots) == 1:
+            name = "Depot"
+        elif is_depot and "depot" not in node.id.lower():
+            name = f"Depot {name}"
         if stop.night:
             name += " (night)"
         elif node.kind == "warehouse":
             trip += 1
             name += f" (trip {trip})"
-        yield _Line(number, name, stop, node, arrival, departure)
+        elif node.id in remarks:
+            name += f" ({remarks[node.id]})"
+        yield _Line(number, name, stop, node, arrival, departure, shift if is_depot else None)
         departure = stop.leave
+
+
+def _remarks_on_goods(instance: Instance) -> dict[str, str]:
+    """Gives by id a few words on each customer that has a pickup, or is a stop of a request."""
+    remarks = {node.id: ["pickup"] for node in instance.nodes if amount_of(node.pickup)}
+    for request in instance.requests:
+        remarks.setdefault(request.pickup, []).append(f"to {request.delivery}")
+        remarks.setdefault(request.delivery, []).append(f"from {request.pickup}")
+    return {id: text(", ".join(words)) for id, words in remarks.items()}
 
 
 def _period(lines: Sequence[_Line | str]) -> tuple[float, float]:
@@ -143,6 +166,10 @@ def _draw_lines(
     if windows:
         at, opens, widths = zip(*windows, strict=True)
         ax.barh(at, widths, 0.72, opens, fc="#DCEAF4", ec=GREY, lw=0.35, label="Window")
+    if shifts := [(y, *line.shift) for y, line in stops.items() if line.shift]:
+        at, begins, ends = np.transpose(shifts)
+        spans = np.minimum(ends, period[1]) - begins
+        ax.barh(at, spans, 0.72, begins, fc="none", ec=GREY, lw=0.35, hatch="////", label="Shift")
     after = max(0.0, period[0])
     if released := [(n.node.release, y) for y, n in stops.items() if n.node.release > after]:
         dates, rows = zip(*released, strict=True)
