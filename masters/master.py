@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from masters.dual_box import DualBox
 from masters.formulations.set_partitioning import Formulation
 from masters.rows import Row, RowSet, is_cut
-from masters.solvers import new_model
 from masters.solvers.interface import DUAL_TOLERANCE, Change, Sparse
+from masters.solvers.master_lp import MasterLp
 from pricing import Columns
 from pricing.arrays import Floats, Indices, Mask, floats
 
@@ -75,11 +75,11 @@ class Master:
     cost anything. Routes have no upper bound, which would hide part of a dual.
     """
 
-    def __init__(self, formulation: Formulation, solver: str) -> None:
+    def __init__(self, formulation: Formulation, solver: str, *, dense: bool = True) -> None:
         self.formulation = formulation
-        self.model = new_model(solver)
+        self.model = MasterLp(solver, dense=dense)
         self.unit = formulation.scale.unit
-        self.work = 0.0
+        self._set_up_work = 0.0
         self._aged_at = -math.inf
         self._artificial_cost = formulation.scale.initial_artificial_cost
         self._phase_one = False
@@ -91,6 +91,10 @@ class Master:
         ]
         ages = np.zeros(len(rows), np.intp)
         self.restore(MasterState(rows, ages, Columns.of(), variables, None, None))
+
+    @property
+    def work(self) -> float:
+        return self.model.work + self._set_up_work
 
     @property
     def row_keys(self) -> Sequence[Row]:
@@ -135,7 +139,7 @@ class Master:
         upper = np.where(self._variables == _SURPLUS, _MOST_SURPLUS, np.inf)
         self.model.add_columns(self._costs(), Sparse.of(entries), upper)
         self.model.set_basis(state.basis)
-        self.work += 1e-3 + 6e-9 * entries.size
+        self._set_up_work += 1e-3 + 6e-9 * entries.size
 
     # Costs
 
@@ -299,7 +303,6 @@ class Master:
         lp = self.model.solve(self._changed or "rows", seconds)
         if lp is None:
             return None
-        self._count(lp.iterations)
         self._reduced_costs, self._changed = lp.reduced_costs, None
         values = lp.primal[self._variables == _ROUTE]
         used = np.flatnonzero(values > 1e-7)
@@ -316,21 +319,21 @@ class Master:
     def basis(self) -> Any:
         return self.model.basis()
 
-    def probe(self, row: Row, basis: Any, seconds: float) -> float:
-        """About what the LP would cost with one more row. Leaves the master at ``basis``."""
-        new = self.rows.like([row])
-        self.model.add_rows(new.lower, new.upper, Sparse.of(self._entries(new).T))
-        if row.lower > 0:
-            unit = Sparse.of(np.arange(len(self.rows) + 1)[None] == len(self.rows))
-            self.model.add_columns(np.array([self._artificial_cost / self.unit]), unit)
-        value, spent = self.model.objective_after(_PROBE_ITERATIONS, seconds)
-        self._count(spent)
-        if row.lower > 0:
-            self.model.delete_columns(np.array([len(self._variables)]))
-        self.model.delete_rows(np.array([len(self.rows)]))
-        self.model.set_basis(basis)
-        self._reduced_costs = None
-        return value * self.unit
+    def probe(self, row: Row, basis: Any, seconds: float, cutoff: float = math.inf) -> float:
+        """About what the LP would cost with one more row, or any value if that is above ``cutoff``.
+
+        The master must be solved, at ``basis``, and is left so.
+        """
+        return self.unit * self.model.probe(
+            row.lower,
+            row.upper,
+            self._entries(self.rows.like([row]))[:, 0],
+            self._artificial_cost / self.unit,
+            basis=basis,
+            pivots=_PROBE_ITERATIONS,
+            seconds=seconds,
+            cutoff=cutoff / self.unit,
+        )
 
     def dual_value(self, duals: Floats) -> float:
         """What every solution costs at least, beyond the reduced costs of its routes.
@@ -365,7 +368,3 @@ class Master:
         is_rounding = -reduced <= _DUAL_ROUNDING * np.bincount(variables, sizes, len(costs))
         falls = (reduced < 0) & ~(is_rounding & np.isinf(limits))
         return earned, reduced[falls] * limits[falls]
-
-    def _count(self, iterations: int) -> None:
-        nonzeros = self.model.nonzeros
-        self.work += 3e-4 + 4e-8 * nonzeros + iterations * (1e-5 + 2e-9 * nonzeros)

@@ -9,6 +9,7 @@
 #include "masters/native/capacity.hpp"
 #include "masters/native/min_cut.hpp"
 #include "masters/native/rank1_search.hpp"
+#include "masters/native/simplex/bindings.hpp"
 #include "pricing/native/support/arrays.hpp"
 #include "pricing/native/support/current_token.hpp"
 
@@ -34,6 +35,8 @@ auto stoppable(Separate&& separate) {
 }  // namespace
 
 NB_MODULE(_core, m) {
+  simplex::bind(m);
+
   nb::class_<Blocks>(m, "Blocks")
       .def("__init__",
            [](Blocks* self, const Matrix<bool>& tails, const Matrix<bool>& heads) {

@@ -78,6 +78,10 @@ class GurobiModel:
         self.native.update()
         return int(self.native.NumNZs)
 
+    @property
+    def rows(self) -> int:
+        return len(self._rows)
+
     @_guarded
     def clear(self) -> None:
         self.native: Any = self._seat.new_model()

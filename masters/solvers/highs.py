@@ -61,6 +61,10 @@ class HighsModel:
     def nonzeros(self) -> int:
         return int(self.native.getNumNz())
 
+    @property
+    def rows(self) -> int:
+        return int(self.native.getNumRow())
+
     def clear(self) -> None:
         self.native.clearModel()
 
@@ -87,6 +91,10 @@ class HighsModel:
         return basis if basis.valid else None
 
     def set_basis(self, basis: Any) -> None:
+        """It also takes the statuses of the columns and the rows, which it completes if short."""
+        if isinstance(basis, tuple):
+            basis = _basis_of(*map(bytes, basis))
+            basis.alien = True
         if basis is not None:
             self._must(self.native.setBasis(basis))
 
@@ -99,7 +107,7 @@ class HighsModel:
     def solve(self, after: Change, seconds: float) -> LpSolution | None:
         status, deadline = _Status.kNotset, time.monotonic() + seconds
         if after == "columns":
-            pivots = _PRIMAL_PIVOTS + _PRIMAL_PIVOTS_PER_ROW * self.native.getNumRow()
+            pivots = _PRIMAL_PIVOTS + _PRIMAL_PIVOTS_PER_ROW * self.rows
             status = self._simplex(_PRIMAL, pivots, seconds)
         # A warm start can go astray numerically, so a failure is tried again from nothing,
         # and at last with scaling.

@@ -133,6 +133,10 @@ class LinearModel(Protocol):
     def nonzeros(self) -> int:
         """The number of entries in the matrix."""
 
+    @property
+    def rows(self) -> int:
+        """The number of rows."""
+
     def clear(self) -> None:
         """Removes all rows and columns."""
 
