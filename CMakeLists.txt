@@ -10,7 +10,7 @@ find_package(Threads REQUIRED)
 
 option(BP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
-# No -march flag: the one vector kernel is chosen at run time, so a wheel runs on any processor.
+# No -march flag: vector kernels are chosen at run time, so a wheel runs on any processor.
 foreach(package instances pricing masters)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${package}/native/*.cpp)
   nanobind_add_module(${package}_core NOMINSIZE NB_DOMAIN bp ${sources})
@@ -29,6 +29,11 @@ foreach(package instances pricing masters)
   endif()
   install(TARGETS ${package}_core LIBRARY DESTINATION ${package})
 endforeach()
+
+# The simplex method must round alike on every processor, with or without fused multiply-adds.
+if(NOT MSVC)
+  target_compile_options(masters_core PRIVATE -ffp-contract=off)
+endif()
 
 # Resources pack boxes and fill tanks by the same routines as a schedule does.
 target_sources(pricing_core PRIVATE instances/native/bin_packing.cpp instances/native/stowage.cpp

@@ -12,9 +12,9 @@ from pricing.arrays import Floats, Indices, Mask, floats
 from pricing.cancellation import current_token
 
 #: With more rows, the inverse of the basis outgrows the cache, and sparse factors are quicker.
-_MOST_ROWS = 800
+_MOST_ROWS = 640
 #: The work of a call to the dense method, and of its steps through the matrix and the inverse.
-_CALL_WORK, _MATRIX_STEP, _INVERSE_STEP = 1e-4, 5e-10, 2.2e-10
+_CALL_WORK, _MATRIX_STEP, _INVERSE_STEP = 1e-4, 5e-10, 2.5e-10
 _BASIC = 1
 
 

@@ -95,7 +95,7 @@ void set_basis(Program& self, const Statuses& columns, const Statuses& rows) {
 // The rows' limits, and the columns' costs, limits and entries, as they were given.
 nb::tuple contents(Program& self) {
   std::vector<std::int32_t> starts{0}, indices;
-  Dense values;
+  std::vector<double> values;
   for (int k = 0; k < self.columns; ++k) {
     for (const auto [row, value] : self.column(k).entries)
       indices.push_back(row), values.push_back(self.signs[row] * value);

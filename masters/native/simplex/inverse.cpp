@@ -14,6 +14,18 @@ BP_VECTORISED void add_multiple(int n, double factor, const double* __restrict f
   for (int p = 0; p < n; ++p) to[p] += factor * from[p];
 }
 
+// Adds multiples of some lines of a matrix, four at a time.
+BP_VECTORISED void add_combination(int n, std::span<const Entry> terms, const double* matrix,
+                                   double* __restrict to) {
+  auto line = [&](int k) { return matrix + std::size_t(terms[k].index) * n; };
+  for (; terms.size() >= 4; terms = terms.subspan(4)) {
+    const double *a = line(0), *b = line(1), *c = line(2), *d = line(3);
+    const double wa = terms[0].value, wb = terms[1].value, wc = terms[2].value, wd = terms[3].value;
+    for (int p = 0; p < n; ++p) to[p] += (wa * a[p] + wb * b[p]) + (wc * c[p] + wd * d[p]);
+  }
+  for (int k = 0; k < std::ssize(terms); ++k) add_multiple(n, terms[k].value, line(k), to);
+}
+
 BP_VECTORISED void add_squares(int n, const double* __restrict from, double* __restrict to) {
   for (int p = 0; p < n; ++p) to[p] += from[p] * from[p];
 }
@@ -56,7 +68,7 @@ Inverse Inverse::resized(int size) const {
   Inverse empty;
   empty.size_ = size;
   empty.padded_ = (size + kLanes - 1) / kLanes * kLanes;
-  empty.blocks_.resize(std::size_t(size) * empty.padded_ / kLanes);
+  empty.entries_.resize(std::size_t(size) * empty.padded_);
   empty.steps_ = steps_ + 2.0 * size * size;
   return empty;
 }
@@ -89,7 +101,7 @@ void Inverse::keep(std::span<const int> rows, std::span<const int> positions) {
 
 void Inverse::solve(const Entries& column, Dense& by_position) const {
   by_position.assign(padded_, 0);
-  for (const auto [row, value] : column) add_multiple(padded_, value, of(row), by_position.data());
+  add_combination(padded_, column, entries_.data(), by_position.data());
   steps_ += double(column.size()) * padded_;
 }
 

@@ -2,12 +2,13 @@
 #pragma once
 
 #include <cstddef>
+#include <new>
 #include <span>
 #include <vector>
 
-// The loops are compiled for AVX2 too. Both versions round alike, as neither fuses or reorders.
+// The loops are compiled for wider vectors too. All versions round alike, as none fuses or reorders.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
-#define BP_VECTORISED __attribute__((target_clones("avx2", "default")))
+#define BP_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define BP_VECTORISED
 #endif
@@ -19,7 +20,21 @@ struct Entry {
   double value;
 };
 using Entries = std::vector<Entry>;
-using Dense = std::vector<double>;
+
+// Vector instructions are much slower across two cache lines.
+template <class T>
+struct OnCacheLines {
+  using value_type = T;
+  static constexpr std::align_val_t kLine{64};
+
+  OnCacheLines() = default;
+  template <class Other>
+  OnCacheLines(const OnCacheLines<Other>&) {}
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kLine)); }
+  void deallocate(T* memory, std::size_t) { ::operator delete(memory, kLine); }
+  bool operator==(const OnCacheLines&) const = default;
+};
+using Dense = std::vector<double, OnCacheLines<double>>;
 
 // Of a vector whose length is `padded`.
 double squared_norm(const Dense& vector);
@@ -54,17 +69,14 @@ class Inverse {
 
  private:
   static constexpr int kLanes = 8;
-  struct alignas(64) Block {
-    double lanes[kLanes];
-  };
 
-  double* of(int row) { return reinterpret_cast<double*>(blocks_.data()) + row * padded_; }
-  const double* of(int row) const { return const_cast<Inverse*>(this)->of(row); }
+  double* of(int row) { return entries_.data() + std::size_t(row) * padded_; }
+  const double* of(int row) const { return entries_.data() + std::size_t(row) * padded_; }
   Inverse resized(int size) const;
 
   int size_ = 0;
   int padded_ = 0;
-  std::vector<Block> blocks_;
+  Dense entries_;
   mutable double steps_ = 0;
 };
 

@@ -32,13 +32,13 @@ class PackedColumns {
 
   std::size_t entries() const { return rows_.size(); }
 
-  // The products by variable, and one spare element. A `Number` may be a pair of doubles.
-  template <class Number>
-  void multiply(const std::vector<Number>& by_row, std::vector<Number>& products) const {
+  // The products by variable, and one spare element. The numbers may be pairs of doubles.
+  template <class Numbers>
+  void multiply(const Numbers& by_row, Numbers& products) const {
     products.resize(order_.size() + 1);
     std::size_t at = 0;
     for (std::size_t slice = 0; slice < ends_.size(); ++slice) {
-      std::array<Number, kSlice> sums{};
+      std::array<typename Numbers::value_type, kSlice> sums{};
       for (const std::size_t end = ends_[slice]; at < end; at += kSlice)
         for (int k = 0; k < kSlice; ++k) sums[k] += by_row[rows_[at + k]] * values_[at + k];
       for (int k = 0; k < kSlice; ++k) products[order_[slice * kSlice + k]] = sums[k];

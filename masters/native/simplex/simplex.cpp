@@ -321,8 +321,8 @@ class Simplex {
     directions_[j] = is_held ? 0 : status == Status::kLower ? 1 : -1;
   }
 
-  template <class Number>
-  void multiply(const std::vector<Number>& by_row, std::vector<Number>& products) {
+  template <class Numbers>
+  void multiply(const Numbers& by_row, Numbers& products) {
     matrix_.multiply(by_row, products);
     steps_ += matrix_.entries() + n_;
   }
