@@ -25,8 +25,6 @@ class Program:
     def copy(self) -> Program: ...
     @property
     def rows(self) -> int: ...
-    @property
-    def inverse_steps(self) -> float: ...
     def add_columns(
         self, costs: Floats, upper: Floats, starts: Ints, indices: Ints, values: Floats, /
     ) -> None: ...
@@ -42,6 +40,17 @@ class Program:
     def solve(
         self, tolerance: float, /
     ) -> tuple[tuple[float, Floats, Floats, Floats, Floats, int] | None, float]: ...
+    def partition(
+        self,
+        orders: int,
+        first_cut: int,
+        artificials: int,
+        favoured: int,
+        cutoff: float,
+        step: float,
+        work: float,
+        /,
+    ) -> tuple[list[int] | None, bool, float]: ...
     def estimate(self, pivots: int, cutoff: float, /) -> tuple[float, float]: ...
 
 def separate_capacity(

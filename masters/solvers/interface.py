@@ -53,6 +53,10 @@ class Sparse:
     indices: Ints
     values: Floats
 
+    @property
+    def arrays(self) -> tuple[Ints, Ints, Floats]:
+        return self.starts, self.indices, self.values
+
     @classmethod
     def of(cls, dense: NDArray[Any]) -> "Sparse":
         """Compresses the rows of a dense matrix."""

@@ -12,9 +12,9 @@ from pricing.arrays import Floats, Indices, Mask, floats
 from pricing.cancellation import current_token
 
 #: With more rows, the inverse of the basis outgrows the cache, and sparse factors are quicker.
-_MOST_ROWS = 640
-#: The work of a call to the dense method, and of its steps through the matrix and the inverse.
-_CALL_WORK, _MATRIX_STEP, _INVERSE_STEP = 1e-4, 5e-10, 2.5e-10
+MOST_DENSE_ROWS = 640
+#: The work of a call to the dense method, beyond what that counts itself.
+_CALL_WORK = 1e-4
 _BASIC = 1
 
 
@@ -32,7 +32,7 @@ class MasterLp:
         self._starts_dense = dense and choose_solver(solver) == "highs"
         self._dense: _core.Program | None = None
         self.most_columns = self._model.most_columns
-        self.work = self._inverse_steps = 0.0
+        self.work = 0.0
         self.clear()
 
     @property
@@ -44,22 +44,22 @@ class MasterLp:
 
     def clear(self) -> None:
         self._model.clear()
-        self._dense, self._inverse_steps = _core.Program() if self._starts_dense else None, 0.0
+        self._dense = _core.Program() if self._starts_dense else None
 
     def add_columns(self, costs: Floats, entries: Sparse, upper: Floats | None = None) -> None:
         if self._dense is None:
             self._model.add_columns(costs, entries, upper)
         else:
             limits = np.full(len(costs), np.inf) if upper is None else upper
-            self._dense.add_columns(costs, limits, *_arrays(entries))
+            self._dense.add_columns(costs, limits, *entries.arrays)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse) -> None:
-        if self._dense is not None and self._dense.rows + len(lower) > _MOST_ROWS:
+        if self._dense is not None and self._dense.rows + len(lower) > MOST_DENSE_ROWS:
             self._hand_over()
         if self._dense is None:
             self._model.add_rows(lower, upper, entries)
         else:
-            self._dense.add_rows(lower, upper, *_arrays(entries))
+            self._dense.add_rows(lower, upper, *entries.arrays)
 
     def delete_columns(self, which: Indices) -> None:
         (self._dense or self._model).delete_columns(which.astype(np.int32))
@@ -91,9 +91,8 @@ class MasterLp:
         if self._dense is not None:
             if seconds <= 0:
                 return None
-            fields, steps = self._dense.solve(DUAL_TOLERANCE)
-            self._count_steps(self._dense, steps)
-            self._inverse_steps = self._dense.inverse_steps
+            fields, work = self._dense.solve(DUAL_TOLERANCE)
+            self.work += _CALL_WORK + work
             if fields is not None:
                 return LpSolution(*fields)
             if current_token().due():
@@ -123,12 +122,11 @@ class MasterLp:
         line, cost = Sparse.of(entries[None]), floats([shortfall_cost])
         if self._dense is not None:
             trial = self._dense.copy()
-            trial.add_rows(*row, *_arrays(line))
+            trial.add_rows(*row, *line.arrays)
             if lower > 0:
-                trial.add_columns(cost, floats([np.inf]), *_arrays(_unit(trial.rows - 1)))
-            value, steps = trial.estimate(pivots, cutoff)
-            self._count_steps(trial, steps)
-            self._inverse_steps = self._dense.inverse_steps
+                trial.add_columns(cost, floats([np.inf]), *_unit(trial.rows - 1).arrays)
+            value, work = trial.estimate(pivots, cutoff)
+            self.work += 5 * _CALL_WORK + work
             return value
         model, position = self._model, self._model.rows
         model.add_rows(*row, line)
@@ -151,17 +149,9 @@ class MasterLp:
         self._model.add_columns(costs, Sparse(*entries), limits)
         self._model.set_basis(dense.basis())
 
-    def _count_steps(self, program: _core.Program, steps: float) -> None:
-        on_inverse = program.inverse_steps - self._inverse_steps
-        self.work += _CALL_WORK + _MATRIX_STEP * steps + _INVERSE_STEP * on_inverse
-
     def _count_pivots(self, pivots: int) -> None:
         nonzeros = self._model.nonzeros
         self.work += 3e-4 + 4e-8 * nonzeros + pivots * (1e-5 + 2e-9 * nonzeros)
-
-
-def _arrays(entries: Sparse) -> tuple[Any, Any, Floats]:
-    return entries.starts, entries.indices, entries.values
 
 
 def _unit(row: int) -> Sparse:

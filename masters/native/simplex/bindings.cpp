@@ -1,8 +1,12 @@
 #include "masters/native/simplex/bindings.hpp"
 
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "masters/native/partition_search.hpp"
 #include "masters/native/simplex/packed_columns.hpp"
 #include "masters/native/simplex/simplex.hpp"
 #include "pricing/native/support/arrays.hpp"
@@ -36,7 +40,7 @@ std::vector<Entries> lines(std::size_t count, int width, const Ints& starts, con
 }
 
 template <class Run>
-Outcome unlocked(Run&& run) {
+auto unlocked(Run&& run) {
   const nb::object token = current_stop_object();
   const CancellationToken& polled = nb::cast<const CancellationToken&>(token);
   nb::gil_scoped_release release;
@@ -113,10 +117,10 @@ nb::tuple contents(Program& self) {
                         to_numpy(std::move(values)));
 }
 
-// The fields of an `LpSolution`, or None without a proven optimum; and the steps.
+// The fields of an `LpSolution`, or None without a proven optimum; and the work.
 nb::tuple solved(Program& self, double tolerance) {
   const Outcome found = unlocked([&](auto& token) { return solve(self, tolerance, token); });
-  if (!found.optimal) return nb::make_tuple(nb::none(), found.steps);
+  if (!found.optimal) return nb::make_tuple(nb::none(), found.work);
   const int m = self.rows();
   auto activity = [&](int i) { return self.signs[i] * (self.sides[i] - found.values[i]); };
   const nb::tuple fields = nb::make_tuple(
@@ -124,7 +128,7 @@ nb::tuple solved(Program& self, double tolerance) {
       gathered<double>(m, [&](int i) { return self.signs[i] * found.duals[i]; }),
       gathered<double>(self.columns, [&](int k) { return found.reduced_costs[m + k]; }),
       gathered<double>(m, activity), found.pivots);
-  return nb::make_tuple(fields, found.steps);
+  return nb::make_tuple(fields, found.work);
 }
 
 }  // namespace
@@ -134,7 +138,6 @@ void bind(nb::module_& m) {
       .def(nb::init<>())
       .def("copy", [](const Program& self) { return self; })
       .def_prop_ro("rows", &Program::rows)
-      .def_prop_ro("inverse_steps", [](const Program& self) { return self.inverse.steps(); })
       .def("add_columns", add_columns)
       .def("add_rows", add_rows)
       .def("delete_columns",
@@ -150,10 +153,21 @@ void bind(nb::module_& m) {
       .def("set_basis", set_basis)
       .def("contents", contents)
       .def("solve", solved)
+      .def("partition",
+           [](const Program& self, int orders, int first_cut, int artificials, int favoured,
+              double cutoff, double step, double work) {
+             require(0 <= orders && orders <= first_cut && first_cut <= self.rows() &&
+                         0 <= artificials && artificials <= self.columns,
+                     "the program has no such row or column");
+             const PartitionRequest request{orders, first_cut, artificials, favoured, cutoff, step, work};
+             const Partition found =
+                 unlocked([&](auto& token) { return search_partitions(self, request, token); });
+             return nb::make_tuple(found.columns, found.proven, found.work);
+           })
       .def("estimate", [](Program& self, int pivots, double cutoff) {
         const Outcome found =
             unlocked([&](auto& token) { return estimate(self, pivots, cutoff, token); });
-        return nb::make_tuple(found.value, found.steps);
+        return nb::make_tuple(found.value, found.work);
       });
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <new>
 #include <span>
+#include <utility>
 #include <vector>
 
 // The loops are compiled for wider vectors too. All versions round alike, as none fuses or reorders.
@@ -45,8 +46,8 @@ class Inverse {
  public:
   int size() const { return size_; }
   int padded() const { return padded_; }
-  // The entries that have been read or written so far.
-  double steps() const { return steps_; }
+  // The entries that have been read or written since the last call.
+  double take_steps() { return std::exchange(steps_, 0); }
 
   void make_identity(int size);
   // Adds rows whose slacks are basic. Each is given by its entries at the present positions.

@@ -34,6 +34,7 @@ struct Program {
 
   int rows() const { return static_cast<int>(sides.size()); }
   Variable& column(int k) { return variables[rows() + k]; }
+  const Variable& column(int k) const { return variables[rows() + k]; }
 
   void add_columns(std::span<const double> costs, std::span<const double> upper,
                    std::vector<Entries> entries);

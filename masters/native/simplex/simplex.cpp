@@ -23,6 +23,8 @@ constexpr int kStalled = 40;
 constexpr int kMostTurns = 12, kPivotsPerRow = 30;
 // The pivots between two looks at the token and at the cutoff.
 constexpr int kPeriod = 8;
+// The work of reading an entry of the matrix, and one of the inverse.
+constexpr double kMatrixStep = 6e-10, kInverseStep = 2.5e-10;
 
 // Two vectors side by side, so that one pass over the matrix multiplies both.
 using Pair = std::complex<double>;
@@ -346,11 +348,12 @@ class Simplex {
     return total;
   }
 
-  Outcome outcome(bool optimal) const {
+  Outcome outcome(bool optimal) {
     Dense values(n_);
     for (int j = 0; j < n_; ++j) values[j] = directions_[j] < 0 ? variables_[j].upper : 0;
     for (int p = 0; p < m_; ++p) values[basis_[p]] = values_[p];
-    return {optimal, value(), std::move(values), reduced_, duals_, pivots_, steps_};
+    const double work = kMatrixStep * std::exchange(steps_, 0) + kInverseStep * inverse_.take_steps();
+    return {optimal, value(), std::move(values), reduced_, duals_, std::exchange(pivots_, 0), work};
   }
 
   Program& program_;
@@ -382,6 +385,25 @@ Outcome solve(Program& program, double tolerance, const CancellationToken& token
 
 Outcome estimate(Program& program, int pivots, double cutoff, const CancellationToken& token) {
   return Simplex(program, kLeastPivot, pivots, token).estimate(cutoff);
+}
+
+double estimate_without(Program& program, std::span<const std::vector<int>> sets, int pivots,
+                        double cutoff, const CancellationToken& token, Dense& values) {
+  double work = kInverseStep * program.inverse.take_steps();
+  Program trial = program;
+  Simplex simplex(trial, kLeastPivot, pivots, token);
+  for (const std::vector<int>& columns : sets) {
+    for (int k : columns) trial.column(k).upper = 0;
+    const Outcome found = simplex.estimate(cutoff);
+    values.push_back(found.value);
+    work += found.work;
+    trial.basis = program.basis, trial.inverse = program.inverse;
+    for (std::size_t j = 0; j < trial.variables.size(); ++j) {
+      trial.variables[j].status = program.variables[j].status;
+      trial.variables[j].upper = program.variables[j].upper;
+    }
+  }
+  return work;
 }
 
 }  // namespace bp::simplex
