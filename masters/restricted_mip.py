@@ -1,11 +1,15 @@
 """The master over a fixed set of columns, as a MIP."""
 
+import math
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
 from masters.formulations.set_partitioning import Formulation
-from masters.rows import RowSet
-from masters.solvers import new_model
+from masters.partition_search import best_partition, is_partitioning
+from masters.rows import Row, RowSet
+from masters.solvers import choose_solver, new_model
 from masters.solvers.interface import Sparse
 from pricing import Columns
 from pricing.arrays import Floats
@@ -15,7 +19,11 @@ _LARGEST_COST, _SMALLEST_ENTRY = 1e8, 1e-4
 #: The counted work of a MIP, in about seconds: for setting it up, and for each simplex iteration.
 #: Each has a fixed part, and a part for every entry of the matrix.
 _SET_UP_WORK, _SET_UP_WORK_PER_ENTRY = 0.01, 1e-5
-_PIVOT_WORK, _PIVOT_WORK_PER_ENTRY = 3e-5, 3e-9
+_PIVOT_WORK, _PIVOT_WORK_PER_ENTRY = 7e-5, 8e-9
+#: A MIP solver cannot be stopped by work. It gets columns with so many stops for one unit of work.
+MIP_STOPS = 12_000
+#: The work that bp's own search gets in place of one node of a MIP solver.
+_NODE_WORK = 2e-3
 
 
 @attrs.frozen(eq=False)
@@ -43,8 +51,14 @@ def select(
     cutoff: float,
     nodes: int,
     seconds: float,
+    work: float | None = None,
+    step: float = 0.0,
+    favoured: int = 0,
+    cuts: Sequence[Row] = (),
 ) -> Selection:
     """Solves the master as a MIP over some elementary columns.
+
+    In place of HiGHS, bp's own branch-and-cut takes a master that has no variables but routes.
 
     Parameters
     ----------
@@ -60,7 +74,47 @@ def select(
         Only choices that cost less are sought.
     nodes, seconds
         The limits of the solver's search.
+    work
+        About the work to spend, if that is limited. The most promising columns then come first.
+    step
+        A choice is no better than another unless it is cheaper by more than this.
+    favoured
+        So many of the first columns always take part.
+    cuts
+        Valid rows, which only bp's own search makes use of.
     """
+    if len(columns) and not len(formulation.variable_costs) and choose_solver(solver) == "highs":
+        strong, orders = rows.like([*rows.rows, *cuts]), formulation.orders.count
+        entries, costs = strong.coefficients(columns), columns.costs / unit
+        if is_partitioning(strong, entries, orders):
+            own = best_partition(
+                strong,
+                entries,
+                costs,
+                orders,
+                cutoff=cutoff / unit,
+                work=_NODE_WORK * nodes if work is None else work,
+                step=step / unit,
+                favoured=favoured,
+            )
+            taken = None if own.chosen is None else columns.take(own.chosen)
+            return Selection(taken, own.proven and costs.max() <= _LARGEST_COST, own.work)
+    kept = np.cumsum(columns.lengths) <= (math.inf if work is None else MIP_STOPS * math.sqrt(work))
+    kept[:favoured] = True
+    found = _by_solver(formulation, solver, rows, columns.take(kept), unit, cutoff, nodes, seconds)
+    return attrs.evolve(found, proven=found.proven and bool(kept.all()))
+
+
+def _by_solver(
+    formulation: Formulation,
+    solver: str,
+    rows: RowSet,
+    columns: Columns,
+    unit: float,
+    cutoff: float,
+    nodes: int,
+    seconds: float,
+) -> Selection:
     model = new_model(solver)
     if formulation.links_stations:
         rows = rows.like([*rows.rows, *formulation.facilities.links_of(columns)])

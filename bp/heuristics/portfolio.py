@@ -17,12 +17,17 @@ from bp.heuristics.restricted_mip import select_among
 from bp.heuristics.ruin_recreate import RuinRecreate
 from bp.routing.fractional import Fractional
 from bp.routing.state import SearchState
-from masters import MasterSolution
-from pricing import Column, Columns
+from masters import ArcRow, MasterSolution
+from masters.rows import is_cut
+from pricing import Column, Columns, Rank1Cut
 from pricing.resources.implied_sums import own_loads
 
-#: The most columns that the master's MIP is given, and their entries for one unit of work.
-_MOST_MIP_COLUMNS, _MIP_ENTRIES, _MIP_NODES = 5000, 12_000, 100
+#: The used routes that are kept for the master's MIP, and the most that it is given from one list.
+_MOST_MIP_COLUMNS, _MOST_PRICED, _MIP_NODES = 5000, 2500, 100
+#: The MIP goes on to routes that were never used if it has this share of its work left.
+_EASY_MIP = 0.7
+#: The share of the work that the MIP gets at first, and its least turn.
+_MIP_SHARE, _LEAST_MIP = 0.1, 0.1
 #: The features that the translation to PyVRP keeps, or can leave to the checker.
 _IN_PYVRP = frozenset(
     {
@@ -119,7 +124,7 @@ class Heuristics:
         accounts = [
             (self._by_pyvrp or self._needs_ruin_recreate(), self._local),
             (settings.diving, _Account(self._dive, 0.08, 0.15)),
-            (settings.master_mip, _Account(self._select, 0.05, 0.2)),
+            (settings.master_mip, _Account(self._select, _MIP_SHARE, _LEAST_MIP)),
         ]
         self._accounts = [_Account(heuristic, 0.1, 0.0) for heuristic in own]
         self._accounts += [account for enabled, account in accounts if enabled]
@@ -323,20 +328,40 @@ class Heuristics:
         self._exchange_plans(0.0)
 
     def _select(self, solution: Fractional, work: float) -> None:
-        """A MIP over the best priced of the routes that are known, and the incumbent's."""
-        state = self._state
+        """A MIP over the routes that LPs and plans have used, and if that is easy over others too.
+
+        Those routes make far better plans than as many of least reduced cost.
+        """
+        state, formulation = self._state, self._state.formulation
         state.run.statistics.master_mips += 1
         pools = [pool.shortlist or pool.routes for pool in state.pricers.pools or ()]
-        known = Columns.joined([state.master.columns, Columns.of(self._once_used), *pools])
-        known = known.take(known.elementary(state.formulation.orders.groups))
-        costs = np.zeros(len(known))
-        for network in np.unique(known.networks):
-            own = known.networks == network
-            costs[own] = solution.pricing_duals[network].reduced_costs(known.take(own))
-        # What a MIP costs goes by its entries, so short routes leave room for more.
-        order = np.argsort(costs, kind="stable")[:_MOST_MIP_COLUMNS]
-        best = known.take(order[np.cumsum(known.lengths[order]) < _MIP_ENTRIES * math.sqrt(work)])
-        columns = Columns.of(
-            dict.fromkeys([*best, *state.pricers.columns_of(state.incumbent.routes or ())])
-        )
-        select_among(state, columns, state.formulation.rows(), _MIP_NODES, "master MIP")
+        cuts = [
+            row.with_full_memory(formulation.size) if isinstance(row, Rank1Cut) else row
+            for row in state.master.rows.rows
+            if type(row) in (Rank1Cut, ArcRow) and is_cut(row)
+        ]
+        until = state.run.work + work
+        columns = dict.fromkeys(state.pricers.columns_of(state.incumbent.routes or ()))
+        for more in Columns.of(self._once_used), Columns.joined([state.master.columns, *pools]):
+            favoured = len(columns)
+            columns |= dict.fromkeys(self._best_priced(more, solution))
+            finished = select_among(
+                state,
+                Columns.of(columns),
+                formulation.rows(),
+                _MIP_NODES,
+                "master MIP",
+                work=until - state.run.work,
+                favoured=favoured,
+                cuts=cuts,
+            )
+            if not finished or until - state.run.work < _EASY_MIP * work:
+                return
+
+    def _best_priced(self, columns: Columns, solution: Fractional) -> Columns:
+        columns = columns.take(columns.elementary(self._state.formulation.orders.groups))
+        costs = np.zeros(len(columns))
+        for network in np.unique(columns.networks):
+            own = columns.networks == network
+            costs[own] = solution.pricing_duals[network].reduced_costs(columns.take(own))
+        return columns.take(np.argsort(costs, kind="stable")[:_MOST_PRICED])

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from masters import ArcRow, Formulation
-from masters.restricted_mip import Selection, select
-from masters.solvers import new_model
+from masters.restricted_mip import MIP_STOPS, Selection, select
 from masters.solvers.interface import Sparse
+from masters.solvers.master_lp import MasterLp
 from pricing import Column, Columns
 
 #: The nodes of the MIP solver.
 _NODES = 50
-#: The work of the LP for each entry of its matrix, and of an iteration for each non-zero.
-_ENTRY_WORK, _ITERATION_WORK = 2e-8, 5e-9
+#: A search that stops by work is offered this many times the stops that a MIP solver could take.
+_SPARE_STOPS = 3
+#: The work of the LP for each entry of its matrix.
+_ENTRY_WORK = 2e-8
 
 
 def recombine(
@@ -44,7 +46,7 @@ def recombine(
         The routes that each network must have, if any. Where vehicles are dear, an LP that may
         use a fraction of one says little of the driving.
     """
-    model, rows, unit = new_model(solver), formulation.rows(), formulation.scale.unit
+    model, rows, unit = MasterLp(solver), formulation.rows(), formulation.scale.unit
     if same_fleet is not None:
         counts = (ArcRow("fleet", (0,), n, n, networks=(k,)) for k, n in enumerate(same_fleet))
         rows = rows.like(list(dict.fromkeys([*rows.rows, *counts])))
@@ -63,11 +65,11 @@ def recombine(
     lp = model.solve("rows", seconds)
     if lp is None:
         return Selection(None, False, 0.0)
-    work = _ENTRY_WORK * entries.size + _ITERATION_WORK * lp.iterations * model.nonzeros
+    work = _ENTRY_WORK * entries.size + model.work
     reduced_costs = lp.reduced_costs[: len(columns)]
     order = np.argsort(reduced_costs, kind="stable")
     order = order[reduced_costs[order] < cutoff / unit - lp.value]
-    order = order[np.cumsum(columns.lengths[order]) <= most_stops]
+    order = order[np.cumsum(columns.lengths[order]) <= _SPARE_STOPS * most_stops]
     if not len(order):
         return Selection(None, False, work)
     found = select(
@@ -79,5 +81,6 @@ def recombine(
         cutoff=cutoff,
         nodes=_NODES,
         seconds=seconds,
+        work=(most_stops / MIP_STOPS) ** 2,
     )
     return Selection(found.columns, False, work + found.work, found.other_costs)

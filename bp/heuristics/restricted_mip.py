@@ -1,10 +1,11 @@
 """Solutions as a choice among known columns."""
 
 import math
+from collections.abc import Sequence
 
 from bp.routing.state import SearchState
 from masters.restricted_mip import select
-from masters.rows import RowSet
+from masters.rows import Row, RowSet
 from pricing import Columns
 
 #: The MIP is solved so many times at most, each time with the lazy rows that the last one broke.
@@ -12,7 +13,15 @@ _MOST_ROUNDS = 4
 
 
 def select_among(
-    state: SearchState, columns: Columns, rows: RowSet, nodes: int, source: str
+    state: SearchState,
+    columns: Columns,
+    rows: RowSet,
+    nodes: int,
+    source: str,
+    *,
+    work: float | None = None,
+    favoured: int = 0,
+    cuts: Sequence[Row] = (),
 ) -> bool:
     """Offers the best choice to the incumbent; true if no other is under the cutoff then."""
     columns = columns.take(columns.elementary(state.formulation.orders.groups))
@@ -26,6 +35,10 @@ def select_among(
             cutoff=state.bounds.cutoff,
             nodes=nodes,
             seconds=state.run.clock.remaining(),
+            work=work,
+            step=max(0.0, state.bounds.grain / 2 - state.bounds.tolerance),
+            favoured=favoured,
+            cuts=cuts,
         )
         state.run.count(found.work)
         if found.columns is None:
