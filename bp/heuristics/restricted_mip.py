@@ -10,6 +10,8 @@ from pricing import Columns
 
 #: The MIP is solved so many times at most, each time with the lazy rows that the last one broke.
 _MOST_ROUNDS = 4
+#: A better solution gains a full step, so it gains more than this share of one despite rounding.
+_STEP_SHARE = 0.9
 
 
 def select_among(
@@ -36,7 +38,7 @@ def select_among(
             nodes=nodes,
             seconds=state.run.clock.remaining(),
             work=work,
-            step=max(0.0, state.bounds.grain / 2 - state.bounds.tolerance),
+            step=_STEP_SHARE * state.bounds.step,
             favoured=favoured,
             cuts=cuts,
         )

@@ -71,13 +71,14 @@ class Bounds:
         return max(self._lp_tolerance, _ROUNDING * size)
 
     @property
-    def _step(self) -> float:
+    def step(self) -> float:
+        """What a better solution is better by at least, or 0 without granularity."""
         return self._granularity if self._granularity > _STEP_MARGIN * self.tolerance else 0.0
 
     @property
     def grain(self) -> float:
         """Bounds that round up to the same multiple of this leave room for the same solutions."""
-        return self._step or _LP_SLACK * self.tolerance
+        return self.step or _LP_SLACK * self.tolerance
 
     def improve(self, objective: float) -> bool:
         """Records the cost of a feasible solution, and says whether it is a new incumbent."""
@@ -157,7 +158,7 @@ class Bounds:
         """Whether the incumbent is as cheap as the value or the bound of a solved LP."""
         slack = min(_LP_SLACK * self.tolerance, max(self.tolerance, self._resolution))
         # However wide the tolerance, a solution that is better by a full step counts.
-        return self.objective <= bound + min(slack, self._step / 2 or math.inf)
+        return self.objective <= bound + min(slack, self.step / 2 or math.inf)
 
     def leave_unsettled(self, bound: float) -> None:
         """Gives up on solutions that cost at least ``bound``, which then limits the proof."""
@@ -166,17 +167,17 @@ class Bounds:
     @property
     def cutoff(self) -> float:
         """The cost above which a solution is of no interest, by the incumbent or by the user."""
-        improvement = max(self._step - self.tolerance, self.tolerance)
+        improvement = max(self.step - self.tolerance, self.tolerance)
         leeway = max(self.tolerance, _ROUNDING * self._user_cutoff)
         return min(self.objective - improvement, self._user_cutoff + leeway)
 
     def overall_from(self, bound: float) -> float:
         """Turns a bound on the solutions below the cutoff into one on all solutions."""
         bound = min(bound, self.unsettled)
-        if self._step:
+        if self.step:
             limit = min(bound - self.tolerance, self._user_cutoff + self.tolerance)
-            if _STEP_MARGIN * _ROUNDING * limit < self._step:
-                bound = round(math.ceil(limit / self._step) * self._step, 9)
+            if _STEP_MARGIN * _ROUNDING * limit < self.step:
+                bound = round(math.ceil(limit / self.step) * self.step, 9)
             else:
                 # At this size rounding hides the step.
                 bound = min(bound * (1 - _ROUNDING), self._user_cutoff)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "masters/native/in_parts.hpp"
 
@@ -18,6 +19,11 @@ constexpr double kHopelessSlack = 0.3;
 // a gain, and a flipped vertex is free again after so many.
 constexpr int kMostIdleSteps = 6, kTabuTenure = 4;
 
+constexpr double kInside = 1e9;
+
+// Sums of such numbers are exact, and so do not depend on the order in which a set has grown.
+double on_grid(double flow) { return std::round(flow * 0x1p40) * 0x1p-40; }
+
 struct Link {
   int vertex;
   double flow;  // both ways together
@@ -28,13 +34,14 @@ class Candidate {
  public:
   Candidate(const std::vector<std::vector<Link>>& links, const std::vector<double>& visits,
             const double* shares, const bool* required)
-      : links_(links),
-        visits_(visits),
+      : links_(links.data()),
+        visits_(visits.data()),
         shares_(shares),
         required_(required),
         inside_(links.size()),
         ties_(links.size()) {}
 
+  const std::vector<char>& marks() const { return inside_; }
   bool holds(int v) const { return inside_[v]; }
   bool touches(int v) const { return ties_[v] > 1e-9; }
   int size() const { return size_; }
@@ -42,6 +49,8 @@ class Candidate {
   double violation() const { return routes() - entering_; }
 
   double extra_flow(int v) const { return sign(v) * (visits_[v] - ties_[v]); }
+  // Huge for a vertex that is inside, which spares a loop over all of them a branch.
+  double flow_to_add(int v) const { return visits_[v] - ties_[v] + kInside * inside_[v]; }
   double violation_if_flipped(int v) const {
     return routes(share_ + sign(v) * shares_[v], required_count_ + sign(v) * required_[v]) -
            (entering_ + extra_flow(v));
@@ -70,8 +79,8 @@ class Candidate {
     return std::max(static_cast<int>(std::ceil(share - 1e-9)), required > 0 ? 1 : 0);
   }
 
-  const std::vector<std::vector<Link>>& links_;
-  const std::vector<double>& visits_;
+  const std::vector<Link>* links_;
+  const double* visits_;
   const double* shares_;
   const bool* required_;
   std::vector<char> inside_;
@@ -88,8 +97,8 @@ class Separator {
       : n_(n), least_violation_(least_violation), links_(n), visits_(n) {
     for (int i = 0; i < n; ++i)
       for (int j = 1; j < n; ++j) {
-        visits_[j] += flow[std::size_t(i) * n + j];
-        const double both = flow[std::size_t(i) * n + j] + flow[std::size_t(j) * n + i];
+        visits_[j] += on_grid(flow[std::size_t(i) * n + j]);
+        const double both = on_grid(flow[std::size_t(i) * n + j]) + on_grid(flow[std::size_t(j) * n + i]);
         if (i != kDepot && i != j && both > 1e-9) links_[i].push_back({j, both});
       }
   }
@@ -103,25 +112,24 @@ class Separator {
       for (int v = 1; v < n_; ++v) all.flip(v);
       polish(all);
     }
+    // What follows from a set depends on nothing else, so one that was met before is skipped.
+    std::set<std::vector<char>> polished, grown[std::size(kDemandWeights)];
     for (int seed = 1 + part.number; seed < n_ && !token.due(); seed += part.count)
-      for (double demand_weight : kDemandWeights) {
+      for (std::size_t w = 0; w < std::size(kDemandWeights); ++w) {
         Candidate set(links_, visits_, shares, required);
         std::vector<Candidate> best;
-        for (int next = seed; next > 0;) {
+        for (int next = seed; next > 0; next = nearest(set, kDemandWeights[w], shares)) {
           set.flip(next);
-          if (!best.empty() && best.back().routes() == set.routes() &&
-              set.violation() > best.back().violation() + 1e-9)
-            best.pop_back();
-          if (best.empty() || best.back().routes() != set.routes()) best.push_back(set);
-          next = 0;
-          double least = kInfinity;
-          for (int v = 1; v < n_; ++v) {
-            const double score = set.extra_flow(v) - demand_weight * shares[v];
-            if (!set.holds(v) && set.touches(v) && score < least) least = score, next = v;
+          if (best.empty() || best.back().routes() != set.routes()) {
+            if (!grown[w].insert(set.marks()).second) break;
+            best.push_back(set);
+          } else if (set.violation() > best.back().violation() + 1e-9) {
+            best.back() = set;
           }
         }
         for (Candidate& candidate : best)
-          if (candidate.violation() > -kHopelessSlack) polish(candidate);
+          if (candidate.violation() > -kHopelessSlack && polished.insert(candidate.marks()).second)
+            polish(candidate);
       }
   }
 
@@ -140,6 +148,17 @@ class Separator {
   }
 
  private:
+  // The vertex that a set grows by, or 0 if it touches none.
+  int nearest(const Candidate& set, double demand_weight, const double* shares) const {
+    int next = 0;
+    double least = kInside / 2;
+    for (int v = 1; v < n_; ++v) {
+      const double score = set.flow_to_add(v) - demand_weight * shares[v];
+      if (score < least && set.touches(v)) least = score, next = v;
+    }
+    return next;
+  }
+
   // A short tabu search on single flips.
   void polish(Candidate& set) {
     std::vector<int> free_at(n_);

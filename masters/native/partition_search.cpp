@@ -27,6 +27,8 @@ constexpr double kLeastViolation = 0.05, kLeastSlack = 1e-3;
 constexpr int kCandidates = 8, kPivots = 25;
 // The columns of the first restricted search for each order, and their growth from one to the next.
 constexpr double kFirstColumns = 3, kGrowth = 1.6;
+// Artificials that an LP uses get dearer by this factor, so many times at most.
+constexpr int kRaise = 4, kMostRaises = 5;
 // A deeper node is given up, as each level holds a copy of the LP.
 constexpr int kDeepest = 200;
 // The work of an LP for each of its variables, and of separation for each pair of orders.
@@ -89,8 +91,8 @@ class Search {
 
   void descend(Node node, int depth) {
     while (const auto relaxation = tightened(node, depth ? kNodeGain : kRootGain)) {
-      if (++depth > kDeepest) return give_up();
       const auto [first, second] = branching(node, *relaxation);
+      if (++depth > kDeepest || first.empty() || second.empty()) return give_up();
       Node child = node;
       child.take_out(first);
       descend(std::move(child), depth);
@@ -101,6 +103,7 @@ class Search {
   // Solves and cuts a node, and takes out the columns that are in no better choice. Gives nothing
   // if the node needs no branching.
   std::optional<Relaxation> tightened(Node& node, double least_gain) {
+    int raises = 0;
     for (double last = -kInfinity;;) {
       if (found_.work > request_.work || token_.due()) return give_up(), std::nullopt;
       const Outcome lp = solve(node.lp, kDualTolerance, token_);
@@ -109,6 +112,12 @@ class Search {
       Relaxation relaxation = lagrangian(node.lp, lp);
       const double bound = relaxation.bound;
       if (bound >= cutoff_) return std::nullopt;
+      const auto artificials = std::span(lp.values).subspan(node.lp.rows(), request_.artificials);
+      if (std::ranges::any_of(artificials, [](double value) { return value > kIntegral; })) {
+        if (++raises > kMostRaises) return give_up(), std::nullopt;
+        for (int k = 0; k < request_.artificials; ++k) node.lp.column(k).cost *= kRaise;
+        continue;
+      }
       if (std::ranges::none_of(relaxation.values, is_fractional)) {
         offer(node, relaxation.values);
         if (bound < cutoff_) give_up();
