@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from masters import _core
 from masters.rows import RowSet, is_cut
 from masters.solvers.interface import MIP_GAP, Sparse
-from masters.solvers.master_lp import MOST_DENSE_ROWS
 from pricing.arrays import Floats, Indices
 
 #: The work of setting up, for each entry of the matrix.
@@ -32,9 +31,7 @@ def is_partitioning(rows: RowSet, entries: NDArray[np.int16], orders: int) -> bo
     """Whether ``best_partition`` takes this model, whose ``entries`` are by column and then row."""
     visits = entries[:, :orders]
     return bool(
-        rows.dtype == np.int16
-        and len(rows) <= MOST_DENSE_ROWS
-        and (rows.upper >= 0).all()
+        (rows.upper >= 0).all()
         and (rows.lower[:orders] == 1).all()
         and (rows.upper[:orders] == 1).all()
         and (visits.max(axis=1, initial=0) == 1).all()

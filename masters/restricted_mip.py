@@ -11,6 +11,7 @@ from masters.partition_search import best_partition, is_partitioning
 from masters.rows import Row, RowSet
 from masters.solvers import choose_solver, new_model
 from masters.solvers.interface import Sparse
+from masters.solvers.master_lp import MOST_DENSE_ROWS
 from pricing import Columns
 from pricing.arrays import Floats
 
@@ -39,6 +40,12 @@ class Selection:
     work: float
     #: What the variables that are not routes cost beside the columns.
     other_costs: float = 0.0
+
+
+def has_own_search(formulation: Formulation, solver: str, rows: RowSet) -> bool:
+    """Whether bp's own branch-and-cut stands in for the solver, given ordinary columns."""
+    plain = not len(formulation.variable_costs) and rows.dtype == np.int16
+    return plain and len(rows) <= MOST_DENSE_ROWS and choose_solver(solver) == "highs"
 
 
 def select(
@@ -83,7 +90,7 @@ def select(
     cuts
         Valid rows, which only bp's own search makes use of.
     """
-    if len(columns) and not len(formulation.variable_costs) and choose_solver(solver) == "highs":
+    if len(columns) and has_own_search(formulation, solver, rows):
         strong, orders = rows.like([*rows.rows, *cuts]), formulation.orders.count
         entries, costs = strong.coefficients(columns), columns.costs / unit
         if is_partitioning(strong, entries, orders):
@@ -95,7 +102,7 @@ def select(
                 cutoff=cutoff / unit,
                 work=_NODE_WORK * nodes if work is None else work,
                 step=step / unit,
-                favoured=favoured,
+                favoured=len(columns) if work is None else favoured,
             )
             taken = None if own.chosen is None else columns.take(own.chosen)
             return Selection(taken, own.proven and costs.max() <= _LARGEST_COST, own.work)

@@ -4,14 +4,23 @@ import math
 from collections.abc import Sequence
 
 from bp.routing.state import SearchState
-from masters.restricted_mip import select
+from masters.restricted_mip import has_own_search, select
 from masters.rows import Row, RowSet
 from pricing import Columns
 
 #: The MIP is solved so many times at most, each time with the lazy rows that the last one broke.
 _MOST_ROUNDS = 4
+#: On more than this share of ``final_mip_routes``, a MIP solver is slower than bp's tree.
+_SOLVER_SHARE = 0.05
 #: A better solution gains a full step, so it gains more than this share of one despite rounding.
 _STEP_SHARE = 0.9
+
+
+def suits_final_mip(state: SearchState) -> bool:
+    """Whether the node's routes are enumerated, and few enough to finish it as a MIP."""
+    count, most = state.pricers.pooled_count(), state.settings.final_mip_routes
+    own = count <= most and has_own_search(state.formulation, state.settings.solver, state.master.rows)
+    return own or count <= most * _SOLVER_SHARE
 
 
 def select_among(

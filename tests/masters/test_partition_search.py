@@ -86,7 +86,7 @@ def test_the_search_finds_and_proves_many_optima():
         check(seed)
 
 
-@pytest.mark.parametrize("seed", [2, 4, 6])
+@pytest.mark.parametrize("seed", [0, 2, 3])
 def test_a_search_that_runs_out_of_work_proves_nothing_false(seed):
     model = draw(seed)
     best = optimum(*model)
