@@ -110,8 +110,8 @@ class Settings:
     max_enumerated_routes
         The number of routes at which an enumeration is given up.
     final_mip_routes
-        The number of enumerated routes up to which a node is finished as a MIP. One that has to go
-        to the MIP solver may have a twentieth of that.
+        The number of enumerated routes up to which a node is finished as a MIP. By default it is
+        3000 for bp's own branch-and-cut, and 150 for the MIP solver.
     branching_candidates
         The most candidates that strong branching tries on the LP.
     heuristic_share
@@ -178,6 +178,8 @@ class Settings:
         Take back a round of cuts that makes pricing too slow.
     cut_ageing
         Drop cuts that stay slack.
+    dense_simplex
+        Solve the master LP by bp's own dense simplex method, where the solver is HiGHS.
     arc_fixing
         Fix arcs and bucket arcs by reduced cost.
     enumeration
@@ -245,7 +247,9 @@ class Settings:
     cuts_per_round: int = attrs.field(default=60, validator=_number(1, integer=True))
     tailing_off: float = attrs.field(default=0.02, validator=_number(0))
     max_enumerated_routes: int = attrs.field(default=500_000, validator=_number(0, integer=True))
-    final_mip_routes: int = attrs.field(default=3000, validator=_number(0, integer=True))
+    final_mip_routes: int | None = attrs.field(
+        default=None, validator=_number(0, integer=True, optional=True)
+    )
     branching_candidates: int = attrs.field(default=30, validator=_number(1, integer=True))
     heuristic_share: float = attrs.field(default=0.25, validator=_number(0))
     guide_above: float = attrs.field(default=0.01, validator=_number(0))
@@ -279,6 +283,7 @@ class Settings:
     rank1_cuts: bool = _switch()
     rollback: bool = _switch()
     cut_ageing: bool = _switch()
+    dense_simplex: bool = _switch()
     arc_fixing: bool = _switch()
     enumeration: bool = _switch()
     final_mip: bool = _switch()

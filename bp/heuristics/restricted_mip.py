@@ -10,17 +10,18 @@ from pricing import Columns
 
 #: The MIP is solved so many times at most, each time with the lazy rows that the last one broke.
 _MOST_ROUNDS = 4
-#: On more than this share of ``final_mip_routes``, a MIP solver is slower than bp's tree.
-_SOLVER_SHARE = 0.05
+#: The most routes that are worth a final MIP: by bp's own search, and by a MIP solver.
+_FINAL_ROUTES, _SOLVERS_FINAL_ROUTES = 3000, 150
 #: A better solution gains a full step, so it gains more than this share of one despite rounding.
 _STEP_SHARE = 0.9
 
 
 def suits_final_mip(state: SearchState) -> bool:
     """Whether the node's routes are enumerated, and few enough to finish it as a MIP."""
-    count, most = state.pricers.pooled_count(), state.settings.final_mip_routes
-    own = count <= most and has_own_search(state.formulation, state.settings.solver, state.master.rows)
-    return own or count <= most * _SOLVER_SHARE
+    if (most := state.settings.final_mip_routes) is None:
+        own = has_own_search(state.formulation, state.settings.solver, state.master.rows)
+        most = _FINAL_ROUTES if own else _SOLVERS_FINAL_ROUTES
+    return state.pricers.pooled_count() <= most
 
 
 def select_among(

@@ -34,7 +34,7 @@ class SearchState:
     ) -> None:
         self.formulation, self.run = formulation, run
         self.settings, self.bounds = run.settings, run.bounds
-        self.master = Master(formulation, run.settings.solver)
+        self.master = Master(formulation, run.settings.solver, dense=run.settings.dense_simplex)
         self.pricers = Pricers(self.master, run.settings, own_pricers)
         self.lp = NodeLp(run, self.master, self.pricers)
         self.incumbent = Incumbent(

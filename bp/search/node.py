@@ -12,7 +12,7 @@ from bp.colgen.node_lp import Snapshot
 from bp.colgen.stabilisation import StabilityCentre
 from bp.extensions import Extensions
 from bp.heuristics import Heuristics
-from bp.heuristics.restricted_mip import select_among
+from bp.heuristics.restricted_mip import select_among, suits_final_mip
 from bp.routing.fractional import Fractional
 from bp.routing.pricers import PricersState
 from bp.routing.state import SearchState
@@ -170,7 +170,7 @@ class RoutingNodeSolver:
             solution = relaxation.solution
             state.age_cuts(solution)
             reduced = fixing.apply(relaxation)
-            if mip_due and state.pricers.pooled_count() <= settings.final_mip_routes:
+            if mip_due and suits_final_mip(state):
                 mip_due = False
                 if self._finish_as_mip():
                     return "enumeration"

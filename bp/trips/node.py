@@ -80,7 +80,9 @@ class TripNodeSolver:
         pause: Callable[[bool], None],
     ) -> None:
         self._formulation, self._run, self._incumbent = formulation, run, incumbent
-        self._master = master = Master(formulation, run.settings.solver)
+        self._master = master = Master(
+            formulation, run.settings.solver, dense=run.settings.dense_simplex
+        )
         self._pricers = TripPricers(master, formulation, min(_FIRST_NG, run.settings.ng_size))
         self._lp = lp = NodeLp(run, master, self._pricers)
         self._generation = ColumnGeneration(

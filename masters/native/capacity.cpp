@@ -98,7 +98,8 @@ class Separator {
     for (int i = 0; i < n; ++i)
       for (int j = 1; j < n; ++j) {
         visits_[j] += on_grid(flow[std::size_t(i) * n + j]);
-        const double both = on_grid(flow[std::size_t(i) * n + j]) + on_grid(flow[std::size_t(j) * n + i]);
+        const double both =
+            on_grid(flow[std::size_t(i) * n + j]) + on_grid(flow[std::size_t(j) * n + i]);
         if (i != kDepot && i != j && both > 1e-9) links_[i].push_back({j, both});
       }
   }

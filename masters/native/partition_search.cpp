@@ -185,8 +185,7 @@ class Search {
   void drop_slack_cuts(Program& program, const Outcome& lp) const {
     std::vector<int> slack;
     for (int i = request_.first_cut; i < program.rows(); ++i)
-      if (lp.values[i] > kLeastSlack)
-        slack.push_back(i);
+      if (lp.values[i] > kLeastSlack) slack.push_back(i);
     if (!slack.empty()) program.delete_rows(slack);
   }
 
@@ -258,7 +257,8 @@ class Search {
     std::vector<Side> sides;
     for (std::size_t pair : pairs) {
       const std::size_t one = pair / orders, other = pair % orders;
-      if (std::ranges::count(taken, marks[one]) || std::ranges::count(taken, marks[other])) continue;
+      if (std::ranges::count(taken, marks[one]) || std::ranges::count(taken, marks[other]))
+        continue;
       taken.insert(taken.end(), {marks[one], marks[other]});
       std::ranges::set_symmetric_difference(holders[one], holders[other],
                                             std::back_inserter(sides.emplace_back()));
@@ -271,7 +271,8 @@ class Search {
 
   // Where columns on the same orders differ in other rows: one of them is chosen, or it is not.
   std::pair<Side, Side> on_column(const Program& program, const Dense& values) const {
-    const int chosen = static_cast<int>(std::ranges::find_if(values, is_fractional) - values.begin());
+    const int chosen =
+        static_cast<int>(std::ranges::find_if(values, is_fractional) - values.begin());
     Side rivals = columns_by_order(program)[orders_of(program, chosen).front().index];
     std::erase(rivals, chosen);
     return {rivals, {chosen}};
@@ -279,7 +280,8 @@ class Search {
 
   std::span<const simplex::Entry> orders_of(const Program& program, int k) const {
     const Entries& entries = program.column(k).entries;
-    return {entries.begin(), std::ranges::lower_bound(entries, request_.orders, {}, &simplex::Entry::index)};
+    return {entries.begin(),
+            std::ranges::lower_bound(entries, request_.orders, {}, &simplex::Entry::index)};
   }
 
   std::vector<Side> columns_by_order(const Program& program) const {

@@ -18,7 +18,9 @@ ORDERS = 12
 def draw(seed):
     """Routes on two networks, with a limit on the one, a least number in all, and a cut."""
     rng = np.random.default_rng(seed)
-    paths = [1 + rng.permutation(ORDERS)[: rng.integers(2, 6)] for _ in range(rng.integers(40, 160))]
+    paths = [
+        1 + rng.permutation(ORDERS)[: rng.integers(2, 6)] for _ in range(rng.integers(40, 160))
+    ]
     costs = [len(path) + rng.integers(3, 7) if seed % 2 else 4 + rng.random() for path in paths]
     columns = Columns.of(
         Column(tuple(path.tolist()), float(cost), int(rng.integers(2)))

@@ -34,7 +34,8 @@ std::vector<Entries> lines(std::size_t count, int width, const Ints& starts, con
   std::vector<Entries> found(count);
   for (std::size_t k = 0; k < count; ++k) {
     found[k].reserve(starts(k + 1) - starts(k));
-    for (int at = starts(k); at < starts(k + 1); ++at) found[k].push_back({indices(at), values(at)});
+    for (int at = starts(k); at < starts(k + 1); ++at)
+      found[k].push_back({indices(at), values(at)});
   }
   return found;
 }
@@ -140,8 +141,9 @@ void bind(nb::module_& m) {
       .def_prop_ro("rows", &Program::rows)
       .def("add_columns", add_columns)
       .def("add_rows", add_rows)
-      .def("delete_columns",
-           [](Program& self, const Ints& which) { self.delete_columns(below(which, self.columns)); })
+      .def(
+          "delete_columns",
+          [](Program& self, const Ints& which) { self.delete_columns(below(which, self.columns)); })
       .def("delete_rows",
            [](Program& self, const Ints& which) { self.delete_rows(below(which, self.rows())); })
       .def("set_costs",
@@ -159,7 +161,8 @@ void bind(nb::module_& m) {
              require(0 <= orders && orders <= first_cut && first_cut <= self.rows() &&
                          0 <= artificials && artificials <= self.columns,
                      "the program has no such row or column");
-             const PartitionRequest request{orders, first_cut, artificials, favoured, cutoff, step, work};
+             const PartitionRequest request{orders, first_cut, artificials, favoured,
+                                            cutoff, step,      work};
              const Partition found =
                  unlocked([&](auto& token) { return search_partitions(self, request, token); });
              return nb::make_tuple(found.columns, found.proven, found.work);

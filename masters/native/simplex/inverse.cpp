@@ -6,7 +6,8 @@
 namespace bp::simplex {
 namespace {
 
-// A smaller entry is rounding noise. Taking it as zero lets an update skip the rows of basic slacks.
+// A smaller entry is rounding noise. Taking it as zero lets an update skip the rows of basic
+// slacks.
 constexpr double kNoise = 1e-13;
 
 BP_VECTORISED void add_multiple(int n, double factor, const double* __restrict from,

@@ -7,7 +7,8 @@
 #include <utility>
 #include <vector>
 
-// The loops are compiled for wider vectors too. All versions round alike, as none fuses or reorders.
+// The loops are compiled for wider vectors too. All versions round alike, as none fuses or
+// reorders.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
 #define BP_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else

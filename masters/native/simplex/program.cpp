@@ -138,7 +138,8 @@ void Program::invert() {
   for (int j : entering) {
     variables[j].status = Status::kLower;
     inverse.solve(variables[j].entries, solved);
-    const auto best = std::ranges::max_element(open, {}, [&](int p) { return std::abs(solved[p]); });
+    const auto best =
+        std::ranges::max_element(open, {}, [&](int p) { return std::abs(solved[p]); });
     if (best == open.end() || !(std::abs(solved[*best]) > kSingular)) continue;
     exchange(*best, j, solved);
     open.erase(best);

@@ -101,7 +101,8 @@ class Simplex {
 
   Dense missing_from(Dense sides) const {
     for (int p = 0; p < m_; ++p)
-      for (const auto [row, value] : variables_[basis_[p]].entries) sides[row] -= value * values_[p];
+      for (const auto [row, value] : variables_[basis_[p]].entries)
+        sides[row] -= value * values_[p];
     return sides;
   }
 
@@ -130,7 +131,8 @@ class Simplex {
   End dual(double cutoff, double noise) {
     for (int j = 0; j < n_; ++j) {
       const double slack = std::max(directions_[j] * reduced_[j], 0.0);
-      reduced_[j] = directions_[j] * (slack + noise * random() * (1 + std::abs(variables_[j].cost)));
+      reduced_[j] =
+          directions_[j] * (slack + noise * random() * (1 + std::abs(variables_[j].cost)));
       variables_[j].weight = 0;
     }
     Dense weights, solved_line;
@@ -352,7 +354,8 @@ class Simplex {
     Dense values(n_);
     for (int j = 0; j < n_; ++j) values[j] = directions_[j] < 0 ? variables_[j].upper : 0;
     for (int p = 0; p < m_; ++p) values[basis_[p]] = values_[p];
-    const double work = kMatrixStep * std::exchange(steps_, 0) + kInverseStep * inverse_.take_steps();
+    const double work =
+        kMatrixStep * std::exchange(steps_, 0) + kInverseStep * inverse_.take_steps();
     return {optimal, value(), std::move(values), reduced_, duals_, std::exchange(pivots_, 0), work};
   }
 
