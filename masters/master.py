@@ -79,7 +79,6 @@ class Master:
         self.formulation = formulation
         self.model = MasterLp(solver, dense=dense)
         self.unit = formulation.scale.unit
-        self._set_up_work = 0.0
         self._aged_at = -math.inf
         self._artificial_cost = formulation.scale.initial_artificial_cost
         self._phase_one = False
@@ -94,7 +93,11 @@ class Master:
 
     @property
     def work(self) -> float:
-        return self.model.work + self._set_up_work
+        return self.model.work
+
+    @work.setter
+    def work(self, work: float) -> None:
+        self.model.work = work
 
     @property
     def row_keys(self) -> Sequence[Row]:
@@ -139,7 +142,7 @@ class Master:
         upper = np.where(self._variables == _SURPLUS, _MOST_SURPLUS, np.inf)
         self.model.add_columns(self._costs(), Sparse.of(entries), upper)
         self.model.set_basis(state.basis)
-        self._set_up_work += 1e-3 + 6e-9 * entries.size
+        self.work += 1e-3 + 6e-9 * entries.size
 
     # Costs
 

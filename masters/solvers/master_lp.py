@@ -116,20 +116,20 @@ class MasterLp:
     ) -> float:
         """Estimates the value with one more row, by dual pivots from the LP's own ``basis``.
 
-        The row may fall short of a positive ``lower`` at a cost. Above ``cutoff`` any value will do.
+        The row may fall short of a positive ``lower`` at a cost. Past ``cutoff`` it may stop.
         """
-        row = floats([lower]), floats([upper])
+        least, most = floats([lower]), floats([upper])
         line, cost = Sparse.of(entries[None]), floats([shortfall_cost])
         if self._dense is not None:
             trial = self._dense.copy()
-            trial.add_rows(*row, *line.arrays)
+            trial.add_rows(least, most, *line.arrays)
             if lower > 0:
                 trial.add_columns(cost, floats([np.inf]), *_unit(trial.rows - 1).arrays)
             value, work = trial.estimate(pivots, cutoff)
             self.work += 5 * _CALL_WORK + work
             return value
         model, position = self._model, self._model.rows
-        model.add_rows(*row, line)
+        model.add_rows(least, most, line)
         if lower > 0:
             model.add_columns(cost, _unit(position))
         value, spent = model.objective_after(pivots, seconds)

@@ -297,7 +297,10 @@ def test_one_seed_gives_one_search_whatever_else_the_process_solves(solver):
 
 
 def break_solvers(monkeypatch, fails):
-    """While ``fails()``, HiGHS calls the LP infeasible and Gurobi raises."""
+    """While ``fails()``, HiGHS calls the LP infeasible and Gurobi raises.
+
+    The dense simplex method gives up at once, so that every LP reaches them.
+    """
 
     class Highs(highspy.Highs):
         def getModelStatus(self):
@@ -309,6 +312,7 @@ def break_solvers(monkeypatch, fails):
                 raise gurobipy.GurobiError(gurobipy.GRB.Error.NUMERIC, "numerical trouble")
             super().optimizeAsync(*callback)
 
+    monkeypatch.setattr("masters._core.Program.solve", lambda *_: (None, 0.0))
     monkeypatch.setattr(highspy, "Highs", Highs)
     monkeypatch.setattr(gurobipy, "Model", Model)
 

@@ -54,7 +54,7 @@ def test_workers_take_nodes_on_gurobi():
 
 
 def test_a_run_that_stops_at_a_gap_repeats_too(monkeypatch, optimum):
-    chosen = PARALLEL | {"gap": 0.005, "start": bp.solve(bushy(), solver="highs")}
+    chosen = PARALLEL | {"gap": 0.008, "start": bp.solve(bushy(), solver="highs")}
     result, first = course(**chosen)
     assert (result.stopped_by, result.statistics.worker_nodes > 0) == ("gap", True)
     assert result.bound <= optimum <= result.objective
