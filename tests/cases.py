@@ -38,6 +38,12 @@ def sweep(name, quick, full):
     return pytest.mark.parametrize(name, [quick, pytest.param(full, marks=pytest.mark.exhaustive)])
 
 
+def seeded(quick, all_told):
+    """Runs a test on the first ``quick`` seeds, and as an exhaustive one on the others."""
+    slow = (pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(quick, all_told))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+
+
 def holds(new, old):
     """Whether everything in the old data is in the new, which may have gained keys."""
     if isinstance(old, dict):

@@ -16,6 +16,7 @@ from instances import check, schedule
 from instances.transform.relaxations import relaxed
 from tests.bp.builders import line
 from tests.bp.search.test_exactness import HEURISTICS, SHORTCUTS, assert_solves
+from tests.cases import sweep
 
 # A product of infinity and 0 shows as such a warning.
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -55,9 +56,10 @@ FAMILIES = {
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_every_family_keeps_off_forbidden_arcs(family):
+@sweep("seeds", [0, 1, 3], [2, 4, 5])
+def test_every_family_keeps_off_forbidden_arcs(family, seeds):
     draw, oracle = FAMILIES[family]
-    for seed in range(6):
+    for seed in seeds:
         instance = thinned(draw(seed), seed)
         expected = oracle(instance)
         for way in WAYS[: 2 if family == "mixed" or seed > 2 else 3]:

@@ -16,7 +16,7 @@ from bp.runtime.bounds import Bounds
 from masters import Formulation
 from tests.bp.builders import line
 from tests.bp.search.test_exactness import HEURISTICS, SHORTCUTS, assert_solves
-from tests.cases import DATA, FAMILIES, small_cases
+from tests.cases import DATA, FAMILIES, seeded, small_cases, sweep
 
 PROOFS = [json.loads(row) for row in (DATA / "faults/proofs.jsonl").read_text().splitlines()]
 NO_HEURISTICS = dict.fromkeys(HEURISTICS, False)
@@ -51,8 +51,9 @@ def with_idle_limits(data, huge):
 
 @pytest.mark.parametrize("huge", [1e11, 1e18, 1e300])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_limits_that_never_bind_change_nothing(family, huge):
-    for case in small_cases(family)[:2]:
+@sweep("count", 1, 2)
+def test_limits_that_never_bind_change_nothing(family, huge, count):
+    for case in small_cases(family)[:count]:
         assert_solves(with_idle_limits(case["instance"], huge), case["objective"])
 
 
@@ -94,7 +95,8 @@ def total(matrix, plan):
     return math.fsum(matrix[leg] for leg in plan)
 
 
-def check_a_row(seed):
+@seeded(16, 600)
+def test_rows_at_any_scale_against_enumeration(seed):
     rng = random.Random(seed)
     instance, every = draw_map(rng)
     draw = rng.choice([lambda: rng.randint(0, 5), lambda: rng.randint(-5, 5), rng.random])
@@ -118,19 +120,8 @@ def check_a_row(seed):
     assert_solves(instance.adding(constraint), optimum, solver=solver, **NO_HEURISTICS)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_rows_at_any_scale_against_enumeration(seed):
-    check_a_row(seed)
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("seed", range(16, 600))
-def test_more_rows_against_enumeration(seed):
-    check_a_row(seed)
-
-
 @pytest.mark.parametrize("symmetric", [False, True])
-@pytest.mark.parametrize("seed", range(10))
+@seeded(5, 10)
 def test_enumeration_keeps_routes_that_only_tiny_coefficients_tell_apart(seed, symmetric):
     rng = random.Random(seed)
     instance, every = draw_map(rng, 4)

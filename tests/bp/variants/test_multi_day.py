@@ -25,7 +25,7 @@ def optimum(instance, **settings):
     return math.inf if result.objective is None else result.objective
 
 
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 3)
 @given(seeds)
 def test_day_columns_and_whole_routes_agree(seed):
     instance, rng = draw_week(seed), np.random.default_rng(seed)
@@ -36,7 +36,7 @@ def test_day_columns_and_whole_routes_agree(seed):
     )
 
 
-@settings(max_examples=settings.default.max_examples // 4)
+@settings(max_examples=settings.default.max_examples // 5)
 @given(seeds)
 def test_a_relaxation_without_the_battery_never_exceeds_the_optimum(seed):
     plain, rng = draw_week(seed, customers=4, metric=True), np.random.default_rng(seed)

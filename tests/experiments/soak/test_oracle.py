@@ -7,7 +7,7 @@ from experiments.soak.oracle import Oracle, TooManyLabels
 from experiments.soak.python_resources import in_python
 from instances import Instance, check
 from tests.bp.search.test_forbidden_arcs import thinned
-from tests.cases import FAMILIES, small_cases
+from tests.cases import FAMILIES, small_cases, sweep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -25,8 +25,9 @@ def assert_optimum(instance, objective):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_small_cases(family):
-    for case in small_cases(family):
+@sweep("stride", 2, 1)
+def test_small_cases(family, stride):
+    for case in small_cases(family)[::stride]:
         assert_optimum(Instance.from_dict(case["instance"]), case["objective"])
 
 

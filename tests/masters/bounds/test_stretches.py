@@ -23,11 +23,7 @@ from masters.bounds.stretches.model import FIRST, LAST, MIDDLE, StretchModel
 from masters.bounds.stretches.nights import NightPlanner
 from masters.bounds.stretches.solutions import IntegralPoint
 from masters.formulations import formulate
-
-
-def seeds(quick, all_told):
-    slow = (pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(quick, all_told))
-    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+from tests.cases import seeded
 
 
 def odd_week(seed):
@@ -90,7 +86,7 @@ def left_sides(model, rows, values):
     return Rows(model, rows).coefficients(np.arange(len(values))) @ values
 
 
-@seeds(8, 80)
+@seeded(8, 80)
 @pytest.mark.parametrize("week", [odd_week, busy_week])
 def test_solutions_keep_every_row_and_cut(week, seed):
     instance = week(seed)
@@ -124,20 +120,20 @@ def searched(instance):
     return search.bound
 
 
-@seeds(5, 100)
+@seeded(5, 100)
 def test_the_tree_never_exceeds_the_optimum(seed):
     best = Oracle(instance := odd_week(seed)).optimum
     assert searched(instance) <= (best.cost + 1e-6 if best else math.inf)
 
 
-@seeds(2, 20)
+@seeded(2, 20)
 def test_the_tree_is_exact_for_one_truck_on_a_map(seed):
     instance = busy_week(seed)
     instance = attrs.evolve(instance, fleet=[attrs.evolve(instance.fleet[0], count=1)])
     assert searched(instance) == pytest.approx(Oracle(instance).optimum.cost, abs=1e-5)
 
 
-@seeds(2, 20)
+@seeded(2, 20)
 def test_a_solve_finds_the_optimum_without_other_heuristics(seed):
     instance = busy_week(seed)
     off = dict.fromkeys(("ruin_recreate", "local_search", "diving", "master_mip"), False)
@@ -194,7 +190,7 @@ def test_duals_pay_each_variable_by_its_coefficients():
     assert rows.paid(duals) == pytest.approx(duals @ rows.coefficients(np.arange(len(model.costs))))
 
 
-@seeds(5, 50)
+@seeded(5, 50)
 def test_a_minimum_cut_is_the_least_of_all_cuts(seed):
     rng = np.random.default_rng(seed)
     capacities = rng.random((7, 7)) * (rng.random((7, 7)) < 0.6)

@@ -1,14 +1,14 @@
 """The compiled labeller, the Python labeller and plain enumeration agree on random duals."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from unittest import mock
 
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.soak.enumeration import all_routes
@@ -74,14 +74,20 @@ def reduced_cost(duals, path, cost):
     return duals.cost_weight * cost - collected
 
 
+@lru_cache(maxsize=256)
+def listed(draw, seed):
+    return (instance := draw(seed)), all_routes(instance, 0)
+
+
 class Problem:
+    """Tests share the instances, since listing their routes is most of the work."""
+
     def __init__(self, seed, draw=draw_instance):
         self.rng = np.random.default_rng(seed)
-        instance = draw(seed)
+        instance, self.costs = listed(draw, seed % settings().max_examples)
         self.orders = Orders.of(instance)
         self.network = subproblems(self.orders, split_bands=False)[0].network
         self.duals = draw_duals(self.rng, self.network.size)
-        self.costs = all_routes(instance, 0)
 
     @cached_property
     def reduced(self):

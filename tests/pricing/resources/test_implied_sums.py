@@ -6,6 +6,7 @@ import sys
 from collections import namedtuple
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from itertools import pairwise, permutations
 from random import Random
 
@@ -69,13 +70,19 @@ class Recording(Rule):
         return super().extend(state, tail, head)
 
 
+@cache
+def route_through(open_routes, order):
+    return bp.schedule(PLAIN.replace(open_routes=open_routes), 0, order)
+
+
 def check_on_all_routes(instance, rule, way=traced):
     """No sum may refuse a route that the rule allows. Sums that say all allow no other."""
     implied, allowed = attempt(way, instance, rule), set()
+    summed = instance.adding(*implied.sums)
     for order in (order for size in (1, 2, 3, 4) for order in permutations(range(1, 5), size)):
         path = [0, *order, *[0] * (not instance.open_routes)]
         course = course_of(rule, [(*leg, False) for leg in pairwise(path)])
-        tour = resolve(instance.adding(*implied.sums), bp.schedule(instance, 0, order))
+        tour = resolve(summed, route_through(instance.open_routes, order))
         keeps_sums = not any(custom.violations(tour))
         assert keeps_sums >= course.is_feasible, order
         assert keeps_sums == course.is_feasible or implied.rest is rule, order

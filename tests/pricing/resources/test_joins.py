@@ -13,6 +13,7 @@ from instances import InputError
 from pricing import Budget, Duals, LabellerOptions, Neighbourhoods, Orders, subproblems
 from pricing.espprc.bucket_graph import BucketGraph
 from pricing.resources import TimeEnergy, TimeWithLoading, TwoWayResource
+from tests.cases import seeded
 from tests.pricing.networks import DRAWS, RIDING, cost_of, extended, next_stops, random_rows
 
 seeds = st.integers(0, 2**32)
@@ -118,7 +119,7 @@ def test_python_joins_equal_forward_extension_and_keep_what_dominance_promises(d
 
 
 @pytest.mark.parametrize("draw", RIDING)
-@pytest.mark.parametrize("seed", range(4))
+@seeded(2, 4)
 def test_joins_bound_a_route_whose_boxes_ride_through(draw, seed):
     for test in (
         test_a_compiled_join_at_any_split_equals_forward_extension,
