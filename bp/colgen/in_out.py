@@ -11,7 +11,7 @@ _LEAST_EFFORT = 1e-5
 _EFFORT_SHARE = 0.06
 #: After a call that did not finish: the factor on the step, and those on the effort with and
 #: without a step left to shorten.
-_SHORTER, _MORE, _MUCH_MORE = 0.5, 1.3, 2.5
+_SHORTER, _MORE, _MUCH_MORE = 0.5, 1.3, 2.0
 _SHORTEST_STEP = 0.1
 #: The factor on the step after a call that finished within its effort.
 _LONGER = 1.4
@@ -31,6 +31,8 @@ class InOut:
         self._step = 1.0
         self._centre: Floats | None = None
         self._bound, self._improved = -math.inf, False
+        #: Whether the last call's bound was further below the best than its value was above.
+        self._lags = False
         #: How often an exact call has run out of its effort with nothing to show. An effort of 0
         #: has run out from the start.
         self.stalls = int(effort == 0)
@@ -46,6 +48,7 @@ class InOut:
         so pricing near them is no easier. They are scaled down until they earn the bound.
         """
         self._improved = bound > self._bound
+        self._lags = bound < self._bound and self._bound - bound > value - self._bound
         if self._improved:
             scale = max(bound, 0.0) / value if value > max(bound, 0.0) else 1.0
             self._centre, self._bound = scale * point, bound
@@ -66,10 +69,14 @@ class InOut:
             self.effort *= _MORE
 
     def stalled(self, run_work: float) -> None:
-        """Notes a call that ran out of its effort, in a run that has taken ``run_work`` so far."""
+        """Notes a call that ran out of its effort, in a run that has taken ``run_work`` so far.
+
+        The step stays if the call has proven a fair bound all the same, as the next may after the
+        first stall.
+        """
         self.stalls += 1
         self.effort = max(self.effort, _EFFORT_SHARE * run_work)
-        can_shorten = self._centre is not None and self._step > _SHORTEST_STEP
-        self.effort *= _MORE if can_shorten else _MUCH_MORE
-        if self._centre is not None:
+        shortens = self._lags and self.stalls > 1
+        self.effort *= _MORE if shortens and self._step > _SHORTEST_STEP else _MUCH_MORE
+        if shortens:
             self._step = max(_SHORTEST_STEP, _SHORTER * self._step)

@@ -36,6 +36,12 @@ class Answers:
         """The good columns of all networks."""
         return sum(self.good.values())
 
+    @property
+    def least(self) -> float:
+        """The lowest reduced cost of a good column, or 0."""
+        costs = (each.reduced_costs.min(initial=0) for each in self.by_network.values())
+        return float(min(costs)) if self.found else 0.0
+
     def bound(self, network: int) -> float:
         """The network's bound, which is minus infinity if it has not been asked."""
         return self.by_network[network].bound if network in self.by_network else -math.inf

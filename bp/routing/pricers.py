@@ -12,6 +12,7 @@ import numpy as np
 from bp.colgen.protocols import PricingResult
 from bp.routing.answers import Answers
 from bp.routing.partial_pricing import PartialPricing
+from bp.routing.surveys import Call, Surveys
 from bp.settings import Settings
 from instances import Route
 from masters import ArcRow, Master
@@ -35,9 +36,6 @@ _MANY = 4
 _NEGLIGIBLE = 1e-6
 #: After one network's full search has found a column, the next may take this share of its work.
 _FOLLOW_UP = 0.5
-#: Slow calls stop at their first columns, and so seldom bound every network. One that does comes
-#: after this many times the extra work that the last took, which counts as at least this much.
-_SURVEY_PERIOD, _LEAST_SURVEY = 4, 0.1
 
 
 @attrs.frozen(eq=False)
@@ -76,7 +74,8 @@ class Pricers:
             for each in self.labellers
         ]
         self.pools: tuple[RoutePool, ...] | None = None
-        self.work = self._survey_due = 0.0
+        self.work = 0.0
+        self._surveys = Surveys(self.labellers, self._pricers)
         self._many = formulation.columns_are_routes and len(self.labellers) >= _MANY
         prices = [max(n.fixed_cost, formulation.scale.route_cost) for n in formulation.networks]
         self._turns = PartialPricing(floats(prices), many=self._many)
@@ -149,32 +148,23 @@ class Pricers:
             labeller.nearby.known = self._master.columns
         ask = partial(self._ask, answers, by_network, stage, budget)
 
-        defer = slow and stage == Stage.EXACT and len(alive) > 1
+        defer = slow and stage == Stage.EXACT and (len(alive) > 1 or self._surveys.climbs)
         deferred = {k: 0.0 for k in alive if defer and self.labellers[k].guided}
         turns = self._turns.turns(alive, stage, most, slow=slow, listed=bool(self.pools))
         for networks, enough in turns:
             ask(networks, deferred)
             if answers.found >= enough:
                 break
-        waiting = [k for k, a in answers.by_network.items() if k in deferred and not a.finished]
-        opened = answers.work
-        for k in sorted(waiting, key=answers.bound):
-            if not answers.found:
-                ask([k], {})
-            elif (spent := answers.work - opened) > 0:
-                # A full search has been paid for, and gives a bound only with those of the others.
-                ask([k], {k: min(budget().work, _FOLLOW_UP * spent)})
-
-        # A call with a good column has done its job. Without one, every network has been searched
-        # in full, or the budget is spent. The surveys only add bounds and columns to that.
-        found = answers.found > 0
-        finished = all(
-            a.finished or (found and k in deferred) for k, a in answers.by_network.items()
-        )
         # A survey and a move to another network would both overlook the charges for measures.
         on_arcs = not any(isinstance(each, GaugedDuals) for each in by_network)
-        if slow and stage == Stage.EXACT and found and on_arcs:
-            self._survey(answers, by_network, alive, budget)
+        surveyed = slow and stage == Stage.EXACT and on_arcs
+        call = Call(answers, by_network, alive, budget, self.work)
+        if surveyed and self._surveys.climbs:
+            finished = self._surveys.climb(call)
+        else:
+            finished = self._search_in_full(answers, ask, deferred, budget)
+            if surveyed:
+                self._surveys.follow(call, finished=finished)
         self.work += answers.work
         self._note_promise(answers, under_tables=slow and stage > Stage.GREEDY)
 
@@ -213,21 +203,28 @@ class Pricers:
         for k, answer in zip(networks, self.each(price, networks), strict=True):
             answers.add(k, answer)
 
-    def _survey(
-        self,
+    @staticmethod
+    def _search_in_full(
         answers: Answers,
-        duals: Sequence[Duals],
-        alive: Sequence[int],
+        ask: Callable[[Sequence[int], Mapping[int, float]], None],
+        deferred: Mapping[int, float],
         budget: Callable[[], Budget],
-    ) -> None:
-        """Bounds the networks that have no bound yet, if it is time to."""
-        if self.work + (before := answers.work) < self._survey_due:
-            return
-        for k in (k for k in alive if answers.bound(k) == -math.inf):
-            brief = Budget(budget().seconds, _LEAST_SURVEY)
-            answers.add(k, self.labellers[k].survey(duals[k], answers.most, brief))
-        pause = _SURVEY_PERIOD * max(answers.work - before, _LEAST_SURVEY)
-        self._survey_due = self.work + answers.work + pause
+    ) -> bool:
+        """Gives the deferred networks their full searches. False if the call is cut short."""
+        waiting = [k for k, a in answers.by_network.items() if k in deferred and not a.finished]
+        opened = answers.work
+        for k in sorted(waiting, key=answers.bound):
+            if not answers.found:
+                ask([k], {})
+            elif (spent := answers.work - opened) > 0:
+                # A full search has been paid for, and gives a bound only with those of the others.
+                ask([k], {k: min(budget().work, _FOLLOW_UP * spent)})
+        # A call with a good column has done its job. Without one, every network has been searched
+        # in full, or the budget is spent.
+        return all(
+            a.finished or (answers.found > 0 and k in deferred)
+            for k, a in answers.by_network.items()
+        )
 
     def _note_promise(self, answers: Answers, *, under_tables: bool) -> None:
         self._turns.begin_call()

@@ -23,6 +23,8 @@ _LEAST_INTERVAL, _INTERVAL_SHARE = 1.0, 0.1
 _WORK_SHARE, _LEAST_WORK = 0.25, 1.0
 #: The trip relaxation also starts once the first LP has taken this many times ``stall_work``.
 _PATIENCE = 5
+#: The relaxed master's duals replace those of a master whose value lies this share above its own.
+_FAR = 0.05
 
 
 class _Enough(Exception):
@@ -57,7 +59,7 @@ class Stalls:
             if formulation.columns_are_routes and not state.lp.centre:
                 centre = self._solve_with_one_resource()
         self._share(heuristics, solution, stalls > 0)
-        return centre
+        return centre if centre and solution.value > (1 + _FAR) * centre.bound else None
 
     def _wants_trips(self, stalls: int) -> bool:
         """On long routes, heuristic pricing may go on for minutes before an exact call stalls."""

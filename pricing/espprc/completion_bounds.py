@@ -25,8 +25,12 @@ _CHALLENGE_PERIOD = 10
 _MOST_WORK = 0.5
 #: The levels of a table, and the remembered customers that it tells apart, if valid or rough.
 _LEVELS, _BITS, _ROUGH_LEVELS, _ROUGH_BITS = 96, 6, 48, 4
-#: How far further tables scatter their multipliers, as a share of the largest.
-_SCATTER = 0.35
+#: The relaxations that get further tables, and their steps on those before they scatter.
+_LEADING, _VALID_STEPS = 2, 3
+#: As shares of the largest multiplier: how far they scatter, and a step that counts as none.
+_SCATTER, _SAME = 0.15, 0.02
+#: A multiplier of 0 scatters by this share of that.
+_IDLE_SCATTER = 0.3
 #: The most cells of one table. Large networks get fewer bits.
 _MOST_CELLS = 1 << 20
 
@@ -113,9 +117,9 @@ class CompletionBounds:
     def tables(
         self, duals: Duals, direction: _core.Direction, count: int, meter: Meter
     ) -> list[_core.BoundTable]:
-        """Gives up to ``count`` valid tables for labels of that direction, the best first.
+        """Gives the valid tables for labels of that direction, the best first.
 
-        What they prove of all routes goes to the meter's floor.
+        It makes more until there are ``count``. What they prove goes to the meter's floor.
         """
         if duals is not self._duals or self._graph.arcs is not self._arcs:
             self._duals, self._arcs, self._plans, self._passes = duals, self._graph.arcs, [], {}
@@ -130,20 +134,29 @@ class CompletionBounds:
             )
             self.table_work = passes[0].work
         meter.floor = max(meter.floor, self.least)
-        return [each.table for each in passes[:count] if each.table]
+        best_first = sorted(passes, key=lambda each: -each.least)
+        return [each.table for each in best_first if each.table]
 
     def _plan(self, duals: Duals) -> bool:
-        """Chooses the next table: each relaxation at its best multipliers, then scattered ones."""
-        if len(self._plans) < len(self._labellings):
-            labelling = self._labellings[len(self._plans)]
-            values = labelling.multipliers.step(self._reduced, duals.cost_weight)
-        elif self._labellings and self._plans[0][1].any():
-            labelling, best = self._plans[0]
-            spread = _SCATTER * best.max() * np.where(best > 0, 1, 0.5)
-            scattered = best + spread * self._rng.normal(size=len(best))
-            values = labelling.multipliers.within_prices(scattered, duals.cost_weight)
-        else:
+        """Chooses the next table: each relaxation at its best multipliers, then the leading ones.
+
+        Their multipliers have been tuned on rough passes, which miss the worst routes. So they
+        take some more steps on valid passes, and are then scattered.
+        """
+        turn = len(self._plans) - len(self._labellings)
+        leading = [each for each, values in self._plans[:_LEADING] if values.any()]
+        if turn >= 0 and not leading:
             return False
+        labelling = self._labellings[turn] if turn < 0 else leading[turn % len(leading)]
+        multipliers = labelling.multipliers
+        values = multipliers.values
+        if turn < _VALID_STEPS * len(leading):
+            values = multipliers.step(self._reduced, duals.cost_weight)
+        known = (old for each, old in self._plans if each is labelling)
+        if any(np.allclose(values, old, atol=_SAME * old.max(initial=0)) for old in known):
+            spread = _SCATTER * values.max() * np.where(values > 0, 1, _IDLE_SCATTER)
+            scattered = values + spread * self._rng.normal(size=len(values))
+            values = multipliers.within_prices(scattered, duals.cost_weight)
         self._plans.append((labelling, values))
         return True
 

@@ -23,7 +23,7 @@ _WIDER = 4
 #: The factor by which the heuristic beam follows what exact calls turn out to need.
 _ADAPTATION = 1.2
 #: The shares of a full search's expected work that a beam before it, and its tables, may take.
-_BEAM_SHARE, _TABLE_SHARE = 0.2, 0.25
+_BEAM_SHARE, _TABLE_SHARE = 0.2, 1.0
 _MOST_TABLES = 24
 #: A full search may take this many times its expected work before it gets more tables.
 _PATIENCE = 3
@@ -148,7 +148,7 @@ class GuidedPricing:
                 return priced
             # A search that takes far longer than expected starts again under more tables.
             expected = max(self._search_work, self.bounds.table_work / (_TABLE_SHARE / 2))
-            can_add = 0 < len(guidance.tables[FORWARD]) == self._full_count() < self._most_tables
+            can_add = self._full_count() <= len(guidance.tables[FORWARD]) < self._most_tables
             patience = _PATIENCE * expected if can_add else math.inf
             if 2 * patience > meter.left().work:
                 patience = math.inf
@@ -168,7 +168,7 @@ class GuidedPricing:
             # Each search bounds all elementary routes, so the floor is the better of the two.
             if rival.finished:
                 full, spent, self._by_sets = rival, meter.work - before, not self._by_sets
-        self._search_work = spent * (1 if full.finished else 2)
+        self._search_work = spent if full.finished else max(self._search_work, 2 * spent)
         if self._beam_work > _BEAM_SHARE * self._search_work:
             self._width = max(_NARROWEST, self._width / _ADAPTATION)
         # Tables hold for elementary routes, so they may prune an ng-route that a beam has found.

@@ -33,9 +33,13 @@ def test_it_ends_at_the_lp_over_all_columns_and_no_bound_passes_it(orders, loose
     assert lp.run.bounds.node == pytest.approx(full_lp(lp))
 
 
-def test_after_a_stall_it_prices_between_the_best_duals_and_the_masters():
+def test_after_stalls_without_a_bound_it_prices_between_the_best_duals_and_the_masters():
     lp = stalling(*ROLLS, 0.05, smoothing=False)
-    ColumnGeneration(lp).solve()
+
+    def lose_bounds(solution, stalls):
+        lp.pricing.loose = math.inf if stalls > 1 else 0.05
+
+    assert ColumnGeneration(lp, pause=lose_bounds).solve().bound == pytest.approx(full_lp(lp))
     assert lp.run.statistics.smoothed_pricings > 0
 
 
@@ -52,10 +56,21 @@ def test_stalls_in_phase_one_prove_nothing_false(loose):
     assert (ColumnGeneration(lp).solve(), lp.run.bounds.node) == (None, math.inf)
 
 
-def test_the_step_shortens_with_each_stall_and_comes_back_with_proofs():
+def test_a_stalled_call_that_proves_a_fair_bound_gets_more_work_at_the_same_duals():
     in_out, duals = InOut(1.0), np.array([8.0])
     in_out.offer(np.array([0.0]), 3.0)
-    in_out.offer(np.array([5.0]), 2.0)
+    for _ in range(3):
+        in_out.offer(duals, bound=2.0, value=8.0)
+        in_out.stalled(0)
+    assert in_out.point(duals) is None
+    assert in_out.effort == 8
+
+
+def test_the_step_shortens_with_each_further_stall_and_comes_back_with_proofs():
+    in_out, duals = InOut(1.0), np.array([8.0])
+    in_out.offer(np.array([0.0]), 3.0)
+    in_out.offer(duals, bound=-5.0, value=8.0)
+    in_out.stalled(0)
     assert in_out.point(duals) is None
     in_out.stalled(0)
     in_out.stalled(0)
@@ -79,5 +94,7 @@ def test_farleys_bound_never_passes_the_cheapest_solution_that_the_duals_allow(v
 def test_duals_that_earn_more_than_their_bound_are_scaled_down_to_it():
     in_out, duals = InOut(1.0), np.array([4.0, 6.0])
     in_out.offer(duals, bound=8.0, value=10.0)
+    in_out.offer(duals, bound=-math.inf, value=10.0)
+    in_out.stalled(0.0)
     in_out.stalled(0.0)
     assert in_out.point(duals) == pytest.approx(0.9 * duals)

@@ -9,6 +9,7 @@ import pytest
 
 import bp
 from bp.routing.pricers import Pricers
+from bp.routing.surveys import Surveys
 from experiments.soak.enumeration import optimum
 from instances import Tariff, VehicleType
 from pricing import Column, Columns, Labeller, Stage
@@ -25,7 +26,7 @@ def narrow_beams_and_a_survey_on_every_call(monkeypatch):
     monkeypatch.setattr("pricing.espprc.guided._NARROWEST", 0.25)
     monkeypatch.setattr("pricing.espprc.guided._ADAPTATION", 1)
     monkeypatch.setattr("pricing.espprc.guided._BEAM_SHARE", 0)
-    monkeypatch.setattr("bp.routing.pricers._SURVEY_PERIOD", 0)
+    monkeypatch.setattr("bp.routing.surveys._PERIOD", 0)
 
 
 def draw_bands(seed):
@@ -55,6 +56,39 @@ def after_each_exact_call(monkeypatch, check):
     monkeypatch.setattr(Pricers, "price", checked)
 
 
+def check_bounds(pricers, result, listed):
+    for labeller, duals, bound in zip(pricers.labellers, result.duals, result.bounds, strict=True):
+        if labeller not in listed:
+            listed[labeller] = routes_of(labeller.network)
+        routes = listed[labeller].take(labeller.admits(listed[labeller]))
+        assert bound <= duals.reduced_costs(routes).min(initial=0) + 1e-7
+    if result.finished:
+        assert result.reduced_costs.min(initial=0) < -1e-7 or result.bounds.min() > -1e-6
+
+
+def test_searches_under_rising_ceilings_bound_every_network_validly(monkeypatch):
+    seen, listed, price = Counter(), {}, Labeller.price
+
+    def priced(labeller, duals, stage=Stage.EXACT, *, ceiling=0.0, **limits):
+        answer = price(labeller, duals, stage, ceiling=ceiling, **limits)
+        seen["proofs"] += answer.bound == ceiling < 0
+        return answer
+
+    def check(pricers, result):
+        seen["stalls"] += not result.finished
+        check_bounds(pricers, result, listed)
+
+    monkeypatch.setattr(Surveys, "climbs", property(lambda _: True, lambda *_: None), raising=False)
+    monkeypatch.setattr(Labeller, "price", priced)
+    after_each_exact_call(monkeypatch, check)
+    for seed in range(4):
+        settings = SLOW | {"in_out": True, "by_sets": seed % 2 == 0}
+        result = bp.solve(instance := draw_bands(seed), **settings)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(instance)))
+    assert seen["stalls"]
+    assert seen["proofs"]
+
+
 def test_surveys_and_follow_up_searches_bound_every_network_validly(monkeypatch):
     seen, listed, price, survey = Counter(), {}, Labeller.price, Labeller.survey
 
@@ -69,14 +103,7 @@ def test_surveys_and_follow_up_searches_bound_every_network_validly(monkeypatch)
 
     def check(pricers, result):
         assert result.finished
-        for labeller, duals, bound in zip(
-            pricers.labellers, result.duals, result.bounds, strict=True
-        ):
-            if labeller not in listed:
-                listed[labeller] = routes_of(labeller.network)
-            routes = listed[labeller].take(labeller.admits(listed[labeller]))
-            assert bound <= duals.reduced_costs(routes).min(initial=0) + 1e-7
-        assert result.reduced_costs.min(initial=0) < -1e-7 or result.bounds.min() > -1e-6
+        check_bounds(pricers, result, listed)
 
     monkeypatch.setattr(Labeller, "price", priced)
     monkeypatch.setattr(Labeller, "survey", surveyed)
