@@ -78,6 +78,7 @@ def test_searches_under_rising_ceilings_bound_every_network_validly(monkeypatch)
         seen["stalls"] += not result.finished
         check_bounds(pricers, result, listed)
 
+    monkeypatch.setattr("bp.routing.surveys._BUDGETS", 0.01)
     monkeypatch.setattr(Surveys, "climbs", property(lambda _: True, lambda *_: None), raising=False)
     monkeypatch.setattr(Labeller, "price", priced)
     after_each_exact_call(monkeypatch, check)
