@@ -56,6 +56,8 @@ _REWARD, _FORFEIT, _WEIGHTS = 1.6, 0.8, (0.35, 3.0)
 #: A dive that is cut short finds little, so it may take this many times what it is owed, or this
 #: share of the run's work.
 _OVERDRAFT, _DIVE_SHARE = 10, 0.6
+#: The further share that dives get where no proof is in reach, from this relative gap on.
+_FAVOURED_SHARE, _WIDE_GAP = 1.0, 0.05
 #: The last steps of a dive, as a share of all, are rounded. That gets a share of the dive's work.
 _DEEP_SHARE, _ROUNDING_SHARE, _LEAST_ROUNDING = 0.4, 0.2, 0.1
 #: A heuristic waits until it is owed this share of all that it has spent.
@@ -121,9 +123,10 @@ class Heuristics:
         replaced = self._beyond_pyvrp and settings.ruin_recreate
         self._by_pyvrp = settings.local_search and features <= _IN_PYVRP and not replaced
         self._local = _Account(self._search_locally, settings.heuristic_share, 0.05)
+        self._diving = _Account(self._dive, 0.08, 0.15)
         accounts = [
             (self._by_pyvrp or self._needs_ruin_recreate(), self._local),
-            (settings.diving, _Account(self._dive, 0.08, 0.15)),
+            (settings.diving, self._diving),
             (settings.master_mip, _Account(self._select, _MIP_SHARE, _LEAST_MIP)),
         ]
         self._accounts = [_Account(heuristic, 0.1, 0.0) for heuristic in own]
@@ -133,6 +136,13 @@ class Heuristics:
     def skip(self, work: float) -> None:
         """Gives the heuristics no share of this much of the run's work."""
         self._paid_until += work
+
+    def favour_dives(self, value: float) -> None:
+        """Gives dives more of the work, the further the incumbent is above the LP's ``value``."""
+        objective, account = self._state.bounds.objective, self._diving
+        width = min(1.0, max(0.0, 1 - value / objective) / _WIDE_GAP) if objective > 0 else 0.0
+        earned = self._state.run.work - self._paid_until
+        account.credit += _FAVOURED_SHARE * min(1.0, account.weight) * width * earned
 
     def start(self) -> None:
         """Gives the master its first columns: a route to each order, and a first solution."""

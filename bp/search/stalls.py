@@ -83,6 +83,9 @@ class Stalls:
         if solution is None or not stalled:
             heuristics.advance(solution)
         else:
+            if not self._state.lp.centre:
+                # Not even the first LP is solved, so a better plan is the likeliest gain.
+                heuristics.favour_dives(solution.value)
             heuristics.improve(Relaxation(solution, -math.inf, solution.duals, None, 0.0))
         self.heuristics_have_run()
 
