@@ -89,7 +89,8 @@ def routes(
     """
     located = all(node.x is not None for node in instance.nodes)
     points = np.array([(n.x, n.y) for n in instance.nodes]) if located else _laid_out(instance)
-    drawn = numbered(instance, result, only) if result and result.routes else []
+    is_bare = getattr(result, "routes", None) == ()
+    drawn = [] if result is None or is_bare else numbered(instance, result, only)
     pieces = [
         piece
         for number, route, _ in drawn

@@ -49,7 +49,7 @@ def test_a_search_is_drawn_from_its_result_alone(bp, everything):
     assert {path.stem for path in Path().glob("*.png")} == {"plan-convergence", "rolls-tree"}
     assert "routes needs an instance and a result" in bp("plot plan.json").err
     with pytest.raises(api.InputError, match="routing instance, got DecompositionResult"):
-        plots.schedule(instance, rolls)
+        plots.routes(instance, rolls)
 
 
 def test_the_curves_hold_the_results_figures(everything):
