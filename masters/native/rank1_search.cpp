@@ -47,11 +47,16 @@ class Separator {
   Separator(int n, const PathsView& paths, std::span<const double> values, double least_violation)
       : n_(n),
         least_violation_(least_violation),
+        paths_(paths),
         values_(values),
         visits_(n),
         shared_(std::size_t(n) * n),
         partners_(n),
-        sums_(paths.size()) {
+        sums_(paths.size()),
+        counted_(paths.size()),
+        rising_(paths.size() + 1),
+        gains_(n + 1),
+        tried_(n) {
     for (int k = 0; k < std::ssize(values); ++k) {
       std::map<int, int> counts;
       for (int v : paths[k])
@@ -185,19 +190,39 @@ class Separator {
     return total;
   }
 
+  // The `gain` of all vertices that no path visits twice. Only the members' paths give them any.
+  void find_gains(const Members& members, int slot, int numerator, int denominator) {
+    const unsigned reciprocal = 65536 / denominator + 1;
+    std::ranges::fill(gains_, 0);
+    std::size_t rising = 0;
+    for (int m = 0; m < std::ssize(members); ++m) {
+      if (m == slot) continue;
+      for (const auto [path, _] : visits_[members[m]]) {
+        const unsigned before = sums_[path] * reciprocal >> 16;
+        const unsigned after = (sums_[path] + numerator) * reciprocal >> 16;
+        rising_[rising] = path;
+        rising += (after > before) & (std::exchange(counted_[path], stamp_) != stamp_);
+      }
+    }
+    for (int path : std::span(rising_).first(rising)) {
+      const double value = values_[path];
+      for (int v : paths_[path]) gains_[std::min(v, n_)] += value;
+    }
+  }
+
   // The partner of the other members that gains most in `slot`, which must be empty.
   int best_for(const Multipliers& multipliers, const Members& members, int slot, int holder) {
     const int numerator = multipliers.numerators[slot];
     double most = holder ? gain(holder, numerator, multipliers.denominator) + 1e-9 : -1;
     ++stamp_;
-    tried_.resize(n_);
+    find_gains(members, slot, numerator, multipliers.denominator);
     for (int member : members) tried_[member] = stamp_;
     for (int m = 0; m < multipliers.size; ++m) {
       if (m == slot) continue;
       for (int u : partners_[members[m]]) {
         if (std::exchange(tried_[u], stamp_) == stamp_) continue;
-        if (const double g = gain(u, numerator, multipliers.denominator); g > most)
-          most = g + 1e-9, holder = u;
+        const double g = shared(u, u) > 0 ? gain(u, numerator, multipliers.denominator) : gains_[u];
+        if (g > most) most = g + 1e-9, holder = u;
       }
     }
     return holder;
@@ -223,11 +248,14 @@ class Separator {
 
   int n_;
   double least_violation_;
+  PathsView paths_;
   std::span<const double> values_;
   std::vector<std::vector<Visit>> visits_;
   std::vector<double> shared_;
   std::vector<std::vector<int>> partners_;
   std::vector<int> sums_;  // by path: numerators collected from the set in hand
+  std::vector<int> counted_, rising_;
+  std::vector<double> gains_;  // the last is for all vertices without a row
   std::vector<int> tried_;
   int stamp_ = 0;
   int step_ = 0;
