@@ -91,8 +91,11 @@ class RestrictedMaster(Protocol[_Solution_co]):
 
     def basis(self) -> Any: ...
 
-    def probe(self, row: Any, basis: Any, seconds: float) -> float:
-        """Estimates the LP's value with one more row, and goes back to ``basis``."""
+    def probe(self, row: Any, basis: Any, seconds: float, cutoff: float) -> float:
+        """Estimates the LP's value with one more row, and goes back to ``basis``.
+
+        It may stop once the value is above ``cutoff``.
+        """
 
     def state(self) -> Any:
         """An immutable record, from which ``restore`` sets the master up again."""

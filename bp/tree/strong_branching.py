@@ -153,7 +153,8 @@ class StrongBranching:
 
     def evaluate(self, trials: Trials) -> list[Gains]:
         """Gives the gains of the first few candidates, and leaves the solved master as it was."""
-        estimate, gap = self._by_pricing() if trials.priced else self._by_lp(), trials.gap
+        gap = trials.gap
+        estimate = self._by_pricing() if trials.priced else self._by_lp(trials.value + gap)
         until, gains = self._run.work + trials.work, []
         for count, candidate in enumerate(trials.candidates, 1):
             # Beyond the cutoff a side is closed, however far beyond.
@@ -168,13 +169,13 @@ class StrongBranching:
                 break
         return gains
 
-    def _by_lp(self) -> Callable[[Hashable], float]:
+    def _by_lp(self, cutoff: float) -> Callable[[Hashable], float]:
         basis = self._lp.master.basis()
 
         def evaluate(row: Hashable) -> float:
             self._run.statistics.strong_branching_lps += 1
             with self._run.clock.spending("lp"):
-                return self._lp.master.probe(row, basis, self._run.clock.remaining())
+                return self._lp.master.probe(row, basis, self._run.clock.remaining(), cutoff)
 
         return evaluate
 

@@ -276,7 +276,7 @@ class PatternMaster:
     def basis(self) -> Any:
         return self._model.basis()
 
-    def probe(self, row: Branch, basis: Any, seconds: float) -> float:
+    def probe(self, row: Branch, basis: Any, seconds: float, cutoff: float = math.inf) -> float:
         before = self.branches, self._allowed, self._is_pattern
         self.add_rows([row])
         value, spent = self._model.objective_after(_PROBE_ITERATIONS, seconds)

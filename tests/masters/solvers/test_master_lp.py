@@ -111,7 +111,11 @@ def test_a_probe_with_enough_pivots_gives_the_value_and_changes_nothing(seed):
         row, limits = twins.row(), {"pivots": 500, "seconds": math.inf}
         found, expected = (lp.probe(*row, 80.0, basis=lp.basis(), **limits) for lp in twins.both)
         assert found == pytest.approx(expected, abs=1e-3)
-        assert twins.dense.solve("rows", math.inf).iterations == 0
+        base = twins.dense.solve("rows", math.inf)
+        assert base.iterations == 0
+        halfway = (base.value + expected) / 2
+        early = twins.dense.probe(*row, 80.0, basis=None, cutoff=halfway, **limits)
+        assert halfway - 1e-3 <= early <= expected + 1e-3
 
 
 @pytest.mark.parametrize("seed", range(4))
