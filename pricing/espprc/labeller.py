@@ -150,7 +150,9 @@ class Labeller:
         """
         meter, nearby = Meter(budget), None
         self._searches.begin_call()
-        if self.options.nearby_pricing and self.options.eager:
+        # An exact search on sums that needs no guidance is worth many iterations of heuristics.
+        at_once = stage == Stage.EXACT and self.network.only_sums and not self.guided
+        if self.options.nearby_pricing and self.options.eager and not at_once:
             nearby, suffices = self.nearby.before(stage, duals, ceiling, most, meter)
             if nearby and suffices:
                 return nearby
@@ -164,7 +166,7 @@ class Labeller:
     def _label(self, duals: Duals, stage: Stage, ceiling: float, most: int, meter: Meter) -> Priced:
         allowance = meter.left().work
         # With one resource, tables know nothing that a first pass does not, and they lack the cuts.
-        if self._searches.carried == 1 and self._searches.passes.apply:
+        if self._searches.in_two_passes:
             self.guided = False
             return self._plain(duals, stage, ceiling, most, meter)
         if stage == Stage.GREEDY or not self._can_guide(duals):

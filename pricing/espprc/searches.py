@@ -96,9 +96,9 @@ class Searches:
             self._binding[k] = needed
 
     @property
-    def carried(self) -> int:
-        """How many resources exact labels carry."""
-        return sum(self._binding)
+    def in_two_passes(self) -> bool:
+        """Whether labels carry one resource, and their neighbourhoods allow two passes."""
+        return sum(self._binding) == 1 and self.passes.apply
 
     def begin_call(self) -> None:
         self._slow_stay.count(1)
