@@ -1,6 +1,6 @@
 """The linear relaxation of the node in hand: a restricted master with its pricing problem."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any, Generic
 
 import attrs
@@ -21,11 +21,19 @@ class Snapshot:
 
 
 class NodeLp(Generic[Solution]):
-    """One master and one pricing problem serve all nodes, and snapshots move them between nodes."""
+    """One master and one pricing problem serve all nodes, and snapshots move them between nodes.
+
+    ``on_solution`` is shown each solution of the master.
+    """
 
     def __init__(
-        self, run: Run, master: RestrictedMaster[Solution], pricing: PricingProblem
+        self,
+        run: Run,
+        master: RestrictedMaster[Solution],
+        pricing: PricingProblem,
+        on_solution: Callable[[Solution], None] = lambda _: None,
     ) -> None:
+        self._on_solution = on_solution
         self.run, self.master, self.pricing = run, master, pricing
         #: The duals behind the last bound, around which the next solve is stabilised.
         self.centre: StabilityCentre | None = None
@@ -48,6 +56,7 @@ class NodeLp(Generic[Solution]):
         if solution is None:
             raise TimeUp
         self.value = None if self.master.phase_one else solution.value
+        self._on_solution(solution)
         return solution
 
     def impose(self, row: Hashable) -> None:

@@ -11,11 +11,12 @@ import numpy as np
 
 from bp.colgen.protocols import PricingResult
 from bp.routing.answers import Answers
+from bp.routing.column_archive import ColumnArchive
 from bp.routing.partial_pricing import PartialPricing
 from bp.routing.surveys import Call, Surveys
 from bp.settings import Settings
 from instances import Route
-from masters import ArcRow, Master
+from masters import ArcRow, Master, MasterSolution
 from masters.formulations.set_partitioning import Paths
 from masters.rows import BlockRow, Row
 from pricing import Budget, Column, Columns, Duals, Labeller, LabellerOptions, Neighbourhoods, Stage
@@ -76,6 +77,7 @@ class Pricers:
         self.pools: tuple[RoutePool, ...] | None = None
         self.work = 0.0
         self._surveys = Surveys(self.labellers, self._pricers)
+        self._archive = ColumnArchive()
         self._many = formulation.columns_are_routes and len(self.labellers) >= _MANY
         prices = [max(n.fixed_cost, formulation.scale.route_cost) for n in formulation.networks]
         self._turns = PartialPricing(floats(prices), many=self._many)
@@ -104,6 +106,11 @@ class Pricers:
         """Stops pricing what a branching row rules out altogether."""
         if isinstance(row, ArcRow | BlockRow) and row.upper == 0:
             self.forbid(row)
+
+    def note(self, solution: MasterSolution) -> None:
+        """Keeps the columns of a solution, which the master may drop and need again."""
+        if not self.pools:
+            self._archive.note(solution.columns, self._master.rows)
 
     def columns_of(self, routes: Sequence[Route]) -> Columns:
         """The columns that stand for these routes."""
@@ -173,6 +180,8 @@ class Pricers:
         columns, costs = answers.best(most)
         if self._many and self._master.cost_weight and len(columns) and on_arcs and not self.pools:
             columns, costs = self._on_best_networks(columns, costs, by_network, alive)
+        if self._archive.is_due and on_arcs and not self.pools:
+            columns, costs = self._with_archived(columns, costs, by_network, most)
         guided = stage > Stage.GREEDY and self.any_guided
         conclusive = self._master.settles_variables(duals)
         return PricingResult(
@@ -256,6 +265,19 @@ class Pricers:
             prices[which], networks[which], costs[which] = moved.costs[better], k, reduced[better]
         order = np.argsort(costs, kind="stable")
         return Columns(columns.starts, columns.vertices, prices, networks).take(order), costs[order]
+
+    def _with_archived(
+        self, columns: Columns, costs: Floats, duals: Sequence[Duals], most: int
+    ) -> tuple[Columns, Floats]:
+        """Adds the best of the archive's columns that the labellers could still produce."""
+        known, reduced = self._archive.below(duals, -self._worthwhile, max(1, most // 2))
+        self.work += self._archive.inspection_work
+        if not len(known):
+            return columns, costs
+        admitted = self.admits(known)
+        costs = np.r_[costs, reduced[admitted]]
+        order = np.argsort(costs, kind="stable")
+        return Columns.joined([columns, known.take(admitted)]).take(order), costs[order]
 
     def _has_routes(self, network: int) -> bool:
         return bool(len(self.pools[network].routes if self.pools else self.labellers[network].arcs))

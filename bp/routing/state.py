@@ -36,7 +36,7 @@ class SearchState:
         self.settings, self.bounds = run.settings, run.bounds
         self.master = Master(formulation, run.settings.solver, dense=run.settings.dense_simplex)
         self.pricers = Pricers(self.master, run.settings, own_pricers)
-        self.lp = NodeLp(run, self.master, self.pricers)
+        self.lp = NodeLp(run, self.master, self.pricers, self.pricers.note)
         self.incumbent = Incumbent(
             formulation.instance,
             run.bounds,

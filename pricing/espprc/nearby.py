@@ -24,7 +24,6 @@ _EFFORTS = {Stage.CAREFUL: (0.04, 0.003, 0.025), Stage.EXACT: (0.12, 0.003, 0.15
 _FEWEST_LABELS, _MOST_LABELS = 8, 256
 #: The share of the columns that are asked for which spares the rest of the careful stage.
 _PLENTY = 0.25
-NOLS = 0
 
 
 class NearbyPricing:
@@ -76,8 +75,9 @@ class NearbyPricing:
             labels = self._labels[stage] * min(2.0, math.sqrt(work / (meter.last + 1e-9)))
             self._labels[stage] = min(max(labels, _FEWEST_LABELS), _MOST_LABELS)
             yield priced
-        # It moves one order at a time, which parts the stops of a request.
-        if not self._graph.pairs and not NOLS:
+        # It moves one order at a time, which parts the stops of a request. With a single resource
+        # to fill, labels miss little that it finds.
+        if not (self._graph.pairs or self._searches.in_two_passes):
             yield self._local.run(routes, duals, ceiling, most, meter, work)
 
     def _on_arcs_of(self, routes: Columns, best_arcs: int, duals: Duals) -> Duals:
