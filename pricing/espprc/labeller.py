@@ -33,6 +33,8 @@ _GUESSES = 0.4 * 1.17 ** np.arange(6)
 _NEIGHBOURS = 8
 #: The most work that goes into testing whether a search without completion bounds is quicker.
 _LONGEST_TRIAL = 0.5
+#: That test is due again once fixing has left no more than this share of the arcs.
+_FEWER_ARCS = 0.5
 
 
 class Labeller:
@@ -73,7 +75,7 @@ class Labeller:
         #: Whether searches run under completion bounds, and when that is tested again.
         self.guided = False
         self._plain_trials = Backoff(2)
-        self._guided_work = 0.0
+        self._guided_work, self._arcs_at_trial = 0.0, 0
 
     @property
     def arcs(self) -> Arcs:
@@ -82,6 +84,8 @@ class Labeller:
 
     @arcs.setter
     def arcs(self, arcs: Arcs) -> None:
+        if len(arcs) < _FEWER_ARCS * self._arcs_at_trial:
+            self._plain_trials.count(math.inf)
         self._graph.arcs = arcs
 
     @property
@@ -185,6 +189,7 @@ class Labeller:
             if not self.guided:
                 return self._plain(duals, stage, ceiling, most, meter)
             self._plain_trials.tried()
+            self._arcs_at_trial = len(self.arcs)
         if not exact:
             return self._guided.heuristic(duals, ceiling, most, meter)
         before = meter.work
