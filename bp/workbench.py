@@ -71,6 +71,8 @@ class Workbench:
         self, instance: Instance, *, extensions: Extensions | None = None, **settings: Any
     ) -> None:
         settings |= {"root_only": True, "day_columns": False, "trip_columns": False}
+        # The solver itself must solve every LP, so that `model` has the solution to read.
+        settings["dense_simplex"] = False
         with solver_in_use(as_given(settings).solver, keep_models=True) as solver:
             chosen = as_given(settings | {"solver": solver.name})
             self._extensions = extensions or Extensions()

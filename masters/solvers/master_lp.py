@@ -23,8 +23,8 @@ class MasterLp:
 
     Cuts make a master's basis so dense that an explicit inverse beats the sparse factors of HiGHS,
     and it outlasts every change to rows and columns. So on HiGHS a ``dense`` LP starts on bp's own
-    method. It goes to the solver, until it is next cleared, when it grows too large or that method
-    fails to prove a solution optimal.
+    method. It goes to the solver, until it is next cleared, when it grows too large, is given a
+    basis of the solver's, or that method fails to prove a solution optimal.
     """
 
     def __init__(self, solver: str, *, dense: bool = True) -> None:
@@ -37,9 +37,7 @@ class MasterLp:
 
     @property
     def native(self) -> Any:
-        """The gurobipy or highspy model, which from now on always holds the LP."""
-        self._starts_dense = False
-        self._hand_over()
+        """The gurobipy or highspy model. It is empty while the dense method holds the LP."""
         return self._model.native
 
     def clear(self) -> None:

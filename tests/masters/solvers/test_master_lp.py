@@ -10,6 +10,7 @@ from masters import _core
 from masters.solvers import master_lp
 from masters.solvers.interface import Sparse
 from masters.solvers.master_lp import MasterLp
+from pricing.cancellation import CancellationToken, under
 
 ORDERS = 14
 
@@ -138,6 +139,16 @@ def test_highs_takes_over_where_the_dense_method_proves_nothing(monkeypatch):
     assert twins.dense.solve("rows", math.inf).iterations == 0
     twins.add_rows()
     twins.check()
+
+
+def test_a_solve_that_is_asked_to_stop_gives_nothing_and_can_go_on():
+    twins = Twins(0)
+    for _ in range(6):
+        twins.add_columns()
+    with under(CancellationToken(0.0)):
+        assert twins.dense.solve("rows", math.inf) is None
+    twins.check()
+    assert isinstance(twins.dense.basis(), tuple), "it never needed HiGHS"
 
 
 def test_an_infeasible_or_unbounded_program_is_not_called_optimal():
