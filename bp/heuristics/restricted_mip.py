@@ -20,6 +20,8 @@ def suits_final_mip(state: SearchState) -> bool:
     """Whether the node's routes are enumerated, and few enough to finish it as a MIP."""
     if (most := state.settings.final_mip_routes) is None:
         own = has_own_search(state.formulation, state.settings.solver, state.master.rows)
+        # A day may serve no order, and such a column leaves the MIP to the solver.
+        own &= state.formulation.columns_are_routes
         most = _FINAL_ROUTES if own else _SOLVERS_FINAL_ROUTES
     return state.pricers.pooled_count() <= most
 
