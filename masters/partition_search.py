@@ -61,7 +61,7 @@ def best_partition(
     work
         The work after which the search is given up.
     step
-        By how much more than this a choice must be cheaper than another to count as better.
+        A choice counts as better than another only if it is cheaper by more than this.
     favoured
         So many of the first columns take part from the start, whatever their reduced costs.
     """

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <limits>
 #include <numeric>
 
 #include "masters/native/rank1_search.hpp"
@@ -15,10 +15,11 @@ using simplex::Dense;
 using simplex::Entries;
 using simplex::Outcome;
 using simplex::Program;
+using simplex::Variable;
 
 constexpr double kIntegral = 1e-6, kDualTolerance = 1e-8;
-// The rounding of a sum, as a share of the sizes of its terms.
-constexpr double kRounding = 1e-13;
+// The rounding of a reduced cost, as a share of the largest cost.
+constexpr double kDualRounding = 1e-13;
 // Cutting goes on while a round closes this share of the gap: at the root, and below it.
 constexpr double kRootGain = 0.02, kNodeGain = 0.1;
 constexpr int kCutsPerOrder = 3;
@@ -47,6 +48,17 @@ struct Node {
     for (int k : columns) numbers[k] = -1;
     std::erase(numbers, -1);
   }
+};
+
+// A sum of products that is never above the exact one. Each product and each addition is off by
+// half an epsilon of its result at most, so a whole epsilon of them all leaves room to spare.
+class SumRoundedDown {
+ public:
+  void add(double term) { sizes_ += std::abs(term) + std::abs(sum_ += term); }
+  double value() const { return sum_ - std::numeric_limits<double>::epsilon() * sizes_; }
+
+ private:
+  double sum_ = 0, sizes_ = 0;
 };
 
 // A solved node, by column.
@@ -106,8 +118,7 @@ class Search {
     int raises = 0;
     for (double last = -kInfinity;;) {
       if (found_.work > request_.work || token_.due()) return give_up(), std::nullopt;
-      const Outcome lp = solve(node.lp, kDualTolerance, token_);
-      found_.work += lp.work + kVariableWork * node.lp.columns;
+      const Outcome lp = solved(node.lp);
       if (!lp.optimal) return give_up(), std::nullopt;
       Relaxation relaxation = lagrangian(node.lp, lp);
       const double bound = relaxation.bound;
@@ -130,26 +141,36 @@ class Search {
     }
   }
 
+  // Huge costs can put the tolerance out of reach. A wider one only weakens the Lagrangian bound.
+  Outcome solved(Program& program) {
+    Outcome lp = solve(program, kDualTolerance, token_);
+    found_.work += lp.work + kVariableWork * program.columns;
+    if (lp.optimal) return lp;
+    const double largest = std::ranges::max_element(program.variables, {}, &Variable::cost)->cost;
+    lp = solve(program, kDualTolerance + kDualRounding * largest, token_);
+    found_.work += lp.work;
+    return lp;
+  }
+
   // No column is chosen twice, and no artificial at all. So under any duals of the right signs, a
   // choice costs at least what the sides earn plus all negative reduced costs, and a choice with
   // some column costs at least that column's positive reduced cost more.
   Relaxation lagrangian(const Program& program, const Outcome& lp) const {
     Relaxation found{0, Dense(program.columns), Dense(program.columns)};
     Dense duals = lp.duals;
-    double size = 0;
-    for (int i = 0; i < program.rows(); ++i) {
+    for (int i = 0; i < program.rows(); ++i)
       if (program.variables[i].upper > 0) duals[i] = std::min(duals[i], 0.0);
-      found.bound += duals[i] * program.sides[i];
-      size += std::abs(duals[i] * program.sides[i]);
-    }
+    // The small terms come first, where they add least to the rounding.
+    SumRoundedDown bound;
     for (int k = request_.artificials; k < program.columns; ++k) {
-      double reduced = program.column(k).cost;
-      for (const auto [row, value] : program.column(k).entries) reduced -= value * duals[row];
-      found.bound += std::min(reduced, 0.0);
-      found.reduced_costs[k] = reduced;
+      SumRoundedDown reduced;
+      reduced.add(program.column(k).cost);
+      for (const auto [row, value] : program.column(k).entries) reduced.add(-value * duals[row]);
+      if ((found.reduced_costs[k] = reduced.value()) < 0) bound.add(reduced.value());
       found.values[k] = lp.values[program.rows() + k];
     }
-    found.bound -= kRounding * size;
+    for (int i = program.rows() - 1; i >= 0; --i) bound.add(duals[i] * program.sides[i]);
+    found.bound = bound.value();
     return found;
   }
 
@@ -233,6 +254,7 @@ class Search {
   }
 
   // For some pairs of orders that share about half a column: together, and apart (Ryan and Foster).
+  // A choice holds both orders in one column or in two, so one of the sides keeps it whole.
   std::vector<Side> on_pairs(const Program& program, const Dense& values) const {
     const int orders = request_.orders;
     Dense shared(std::size_t(orders) * orders);
@@ -250,16 +272,17 @@ class Search {
     std::erase_if(pairs, [&](std::size_t pair) { return !is_fractional(shared[pair]); });
     std::ranges::stable_sort(pairs, {}, [&](std::size_t p) { return std::abs(shared[p] - 0.5); });
     const auto holders = columns_by_order(program);
-    // Orders that ride alike in the LP's solution would make nearly the same candidate.
-    std::vector<double> marks(orders), taken;
+    // Orders in the same fractional columns would make nearly the same candidate. They have the
+    // same hash, and only one of them is taken.
+    std::vector<double> hashes(orders), taken;
     for (int i = 0; i < orders; ++i)
-      for (int k : holders[i]) marks[i] += is_fractional(values[k]) ? std::sqrt(k + 2.5) : 0;
+      for (int k : holders[i]) hashes[i] += is_fractional(values[k]) ? std::sqrt(k + 2.5) : 0;
     std::vector<Side> sides;
     for (std::size_t pair : pairs) {
       const std::size_t one = pair / orders, other = pair % orders;
-      if (std::ranges::count(taken, marks[one]) || std::ranges::count(taken, marks[other]))
+      if (std::ranges::count(taken, hashes[one]) || std::ranges::count(taken, hashes[other]))
         continue;
-      taken.insert(taken.end(), {marks[one], marks[other]});
+      taken.insert(taken.end(), {hashes[one], hashes[other]});
       std::ranges::set_symmetric_difference(holders[one], holders[other],
                                             std::back_inserter(sides.emplace_back()));
       std::ranges::set_intersection(holders[one], holders[other],

@@ -11,6 +11,7 @@ from masters import ArcRow
 from masters.partition_search import best_partition, is_partitioning
 from masters.rows import RowSet
 from pricing import Column, Columns, Rank1Cut
+from pricing.cancellation import CancellationToken, under
 
 ORDERS = 12
 
@@ -35,6 +36,27 @@ def draw(seed):
     ]
     row_set = RowSet(rows, ORDERS + 1, 2)
     return row_set, row_set.coefficients(columns), columns.costs
+
+
+#: Costs that are all tied, nearly tied, mostly fixed, forbidding, and of every size.
+AWKWARD_COSTS = {
+    "zero": lambda rng, sizes: 0.0 * sizes,
+    "tied": lambda rng, sizes: 16 * sizes + 1e-5 * rng.random(len(sizes)),
+    "fixed": lambda rng, sizes: 2**14 + rng.random(len(sizes)),
+    "forbidding": lambda rng, sizes: rng.choice([9, 10.3, 12.7, 1e8 / 3], len(sizes)),
+    "spread": lambda rng, sizes: 10 ** rng.uniform(-6, 8, len(sizes)),
+}
+
+
+def draw_awkward(seed, costs):
+    """Columns on the same orders, which differ in rows of each sense with entries of both signs."""
+    rng = np.random.default_rng(seed)
+    visits = np.vstack([np.eye(ORDERS)[:6], rng.random((40, ORDERS)) < 0.25])
+    visits = np.tile(visits[visits.any(axis=1)], (2, 1))
+    entries = np.c_[visits, rng.choice([-1, 0, 0, 1], (len(visits), 3))].astype(np.int16)
+    rows = [ArcRow("order", (vertex,), 1, 1) for vertex in range(1, ORDERS + 1)]
+    rows += [ArcRow("branch", (0,), *each) for each in [(0, 0), (-math.inf, 0), (1, math.inf)]]
+    return RowSet(rows, ORDERS + 1, 1), entries, AWKWARD_COSTS[costs](rng, visits.sum(axis=1))
 
 
 def optimum(rows, entries, costs):
@@ -82,10 +104,38 @@ def test_the_search_finds_and_proves_the_optimum(seed):
     check(seed)
 
 
+def check_awkward(seed, kind):
+    rows, entries, costs = model = draw_awkward(seed, kind)
+    best = optimum(*model)
+    for cutoff in math.inf, best + 1e-6:
+        found = best_partition(*model, ORDERS, cutoff=cutoff, work=1.0)
+        assert found.proven or best > 1e6
+        if best == math.inf:
+            assert found.chosen is None
+        else:
+            assert meets(rows, entries[found.chosen])
+            assert costs[found.chosen].sum() <= best + 2e-7 or not found.proven
+
+
+@pytest.mark.parametrize("kind", AWKWARD_COSTS)
+def test_the_search_copes_with_awkward_costs_and_rows(kind):
+    for seed in range(4):
+        check_awkward(seed, kind)
+
+
 @pytest.mark.exhaustive
 def test_the_search_finds_and_proves_many_optima():
     for seed in range(30, 600):
         check(seed)
+    for kind in AWKWARD_COSTS:
+        for seed in range(4, 60):
+            check_awkward(seed, kind)
+
+
+def test_a_search_that_is_asked_to_stop_proves_nothing():
+    with under(CancellationToken(0.0)):
+        found = best_partition(*draw(0), ORDERS, cutoff=math.inf, work=math.inf)
+    assert (found.chosen, found.proven) == (None, False)
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3])
