@@ -149,7 +149,8 @@ class CompletionBounds:
             return False
         labelling = self._labellings[turn] if turn < 0 else leading[turn % len(leading)]
         multipliers = labelling.multipliers
-        values = multipliers.values
+        # A rough pass since may have tuned them under another weight on costs.
+        values = multipliers.within_prices(multipliers.values, duals.cost_weight)
         if turn < _VALID_STEPS * len(leading):
             values = multipliers.step(self._reduced, duals.cost_weight)
         known = (old for each, old in self._plans if each is labelling)

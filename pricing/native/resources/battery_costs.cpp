@@ -97,6 +97,8 @@ TimeEnergyCost::Charge TimeEnergyCost::chosen(int head, int choice) const {
   return {choice % fills == 1, choice / fills % from, to > 1 ? choice / fills / from : -1};
 }
 
+// A parked vehicle waits at no loss. What covers a start is a combination of other starts within
+// the segment, so the same choice is open to it.
 void TimeEnergyCost::keep_segment(int head, int segment) {
   const std::vector<Segment>& segments = chargers_[head].segments;
   if (segment > 0) {

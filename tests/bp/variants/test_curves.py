@@ -2,14 +2,17 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 import bp
 from bp import Battery, InputError, Node, VehicleType
 from bp.results.report import print_report
 from instances import check
+from pricing.evaluator import Evaluator
 from tests.bp.variants.test_charging import EXACT, roads, solved
 from tests.instances.builders import road, route
+from tests.pricing.networks import cost_of, next_stops
 
 #: It gains 4 in a unit of time up to 8, and then 1/2.
 BENT = Battery("distance", 10, 1, recharge="partial", curve=[(2, 8), (6, 10)])
@@ -60,16 +63,33 @@ def test_a_plan_that_saves_a_fraction_of_charging_time_is_not_cut_off_by_whole_d
     assert result.objective == pytest.approx(11.25)
 
 
-def test_corners_stay_few_where_bends_and_mornings_cut_them_in_turn():
-    # Each cut squares the corners, so that one label would take minutes if they were not pruned.
+def week_of_bends():
     nodes = [Node("D", "depot", service=1), Node("a", "customer"), Node("b", "customer")]
     nodes += [Node("s", "station", service=1, charge_rate=1)]
     nodes += [Node("t", "station", curve=[(1.5, 6), (21.5, 11)])]
     distance = [[0, 5, 2, 3, 2], [5, 0, 5, 4, 0], [2, 5, 0, 5, 1], [3, 4, 5, 0, 3], [0, 3, 1, 3, 0]]
     van = VehicleType("van", 1, battery=BENT.replace(curve=[(4.5, 9), (6.5, 11)]), charging_cost=1)
-    week = bp.Instance("week", nodes, [van], distance, days=[(0, 10), (24, 40), (42, 70)])
-    result = bp.solve(week)
+    return bp.Instance("week", nodes, [van], distance, days=[(0, 10), (24, 40), (42, 70)])
+
+
+def test_corners_stay_few_where_bends_and_mornings_cut_them_in_turn():
+    # Each cut squares the corners, so that one label would take minutes if they were not pruned.
+    result = bp.solve(week_of_bends())
     assert (result.status, result.objective) == ("optimal", pytest.approx(6))
+
+
+def test_thinning_many_corners_ahead_of_a_cut_changes_no_cost():
+    # The resource in Python prunes only after it has cut at a limit.
+    network = bp.subproblems(bp.Orders.of(week_of_bends()))[0].network
+    rng, evaluator, feasible = np.random.default_rng(0), Evaluator(network), 0
+    for _ in range(600):
+        path = (0,)
+        for _ in range(rng.integers(4, 8)):
+            path += tuple(rng.permutation([v for v in next_stops(network, path) if v])[:1].tolist())
+        cost = cost_of(network, path[1:])
+        assert evaluator.cost(path[1:]) == pytest.approx(cost), path
+        feasible += cost < np.inf
+    assert feasible > 30
 
 
 def test_the_checker_follows_the_curve_and_stops_counting_once_the_battery_is_full():

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from instances import Tariff
 from pricing import (
     Budget,
     Duals,
@@ -29,9 +30,16 @@ from pricing.espprc.options import TunedOptions
 from pricing.espprc.searches import Guidance, Meter, Searches
 from pricing.networks.relaxations import relaxations
 from pricing.rank1 import RyanFosterRow, SubpathRow
-from pricing.resources import ArcSum, Load
+from pricing.resources import ArcSum, Load, TariffBands
 from pricing.resources.custom import Level
-from tests.pricing.networks import DRAWS, cases, cost_of, draw_symmetric, draw_twin_stations
+from tests.pricing.networks import (
+    DRAWS,
+    cases,
+    cost_of,
+    draw_symmetric,
+    draw_twin_stations,
+    listed_routes,
+)
 
 SWITCHES = "buckets", "completion_bounds", "symmetry", "vectorised", "lazy_resources"
 options = st.builds(
@@ -186,6 +194,23 @@ def test_no_table_exceeds_the_completion_of_any_route(case, options, direction):
     arcs = case.duals.arcs + case.rng.normal(0, 0.1, reduced.shape) * (case.network.groups > 0)
     case.set_duals(attrs.evolve(case.duals, arcs=arcs, reversible=False))
     assert bounds.inherited(case.duals) <= case.least + 1e-7
+
+
+@pytest.mark.parametrize("seed", [1, 18, 37])
+def test_tables_hold_for_phase_one_after_a_pass_under_the_true_costs(seed):
+    rng = np.random.default_rng(seed)
+    cost, length, time = rng.uniform(1, 9, (3, 6, 6))
+    sums = Load([0, *rng.integers(1, 4, 5)], 9), ArcSum(time, 18)
+    network = Network(cost, [*sums, TariffBands(length, Tariff((0, 8), (0,), 3))])
+    near, meter = Neighbourhoods.nearest(cost, network.groups, 6), Meter(Budget())
+    bounds = CompletionBounds(BucketGraph(network, near, LabellerOptions()), near)
+    duals = Duals.on_visits(prizes := rng.uniform(5, 25, 6))
+    phase_one = attrs.evolve(duals, cost_weight=0.0)
+    bounds.tables(phase_one, FORWARD, 10, meter)
+    for _ in range(2):
+        bounds.rough_table(duals, meter)
+    bounds.tables(phase_one, FORWARD, 12, meter)
+    assert meter.floor <= min(-prizes[[0, *path]].sum() for path in listed_routes(network, rng))
 
 
 def test_no_relaxation_mirrors_tight_windows_about_a_huge_limit():

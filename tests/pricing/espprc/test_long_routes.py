@@ -145,6 +145,25 @@ def test_two_passes_give_the_bound_of_one_as_they_race(seed, options, size):
             assert priced.bound == (exact if priced.finished else -math.inf)
 
 
+@given(seeds, options, st.integers(1, 5))
+def test_keys_hold_where_memories_take_several_words_and_outgrow_a_key(seed, options, size):
+    problem, count = Problem(seed), 140
+    places = np.r_[0, 1 + problem.rng.permutation(count - 1)[: SIZE - 1]]
+    # The other customers are out of reach, and only take up bits.
+    cost, (use, prizes) = np.full((count, count), np.inf), np.ones((2, count, count))
+    among, (own,) = np.ix_(places, places), problem.network.resources
+    cost[among], use[among] = problem.network.cost, own.declare().use
+    prizes[among] = problem.duals.arcs
+    network = Network(cost, [ArcSum(use, own.limit)])
+    members = problem.rng.random((count, count)) < problem.rng.choice([0.1, 0.5])
+    members[:, places], members[:, 0] = True, False
+    with first_pass_of(size):
+        labeller = Labeller(network, Neighbourhoods(members, network.groups), options)
+        priced = labeller.price(Duals(prizes), ceiling=math.inf)
+    least = Duals(problem.duals.arcs).reduced_costs(problem.routes).min()
+    assert priced.bound == pytest.approx(least, abs=1e-7)
+
+
 @given(cases([draw_instance, draw_symmetric]), options, st.booleans())
 def test_two_passes_hold_with_every_sum_and_row_and_under_tables(case, options, guided):
     assume(case.network.only_sums)
