@@ -18,10 +18,10 @@ _FIRST_SIZE, _LEAST_SIZE = 12, 10
 _GROW, _SHRINK = 0.4, 0.08
 #: The first pass must forget this many customers at the average vertex.
 _LEAST_FORGOTTEN = 0.5
-#: The way that has been quicker is given up at this many times the other's work, or of this much.
-_PATIENCE, _LEAST_WORK = 2, 1e-3
+#: A first pass is given up at this many times the work of either way, or of this much.
+_PATIENCE, _LEAST_WORK = 3, 1e-3
 #: With each search in one pass, two passes are expected to take this share of what they last did.
-_FORGIVENESS = 0.9
+_FORGIVENESS = 0.95
 #: In labelling both ways, each direction of the second pass may take this share of the first pass's
 #: work. If that is too little, the gap must shrink to this share before the next attempt.
 _SECOND_PASS, _NARROWER = 1.5, 0.5
@@ -56,7 +56,7 @@ class TwoPasses:
         deadline = time.monotonic() + request.seconds
 
         def allow(work: float) -> bool:
-            """Sets the limits of each direction, and says whether that of the call is the wider."""
+            """Sets the limits of each direction, and says whether the call's budget is wider."""
             request.work_limit = min(work, limit - spent / 2) / WORK_UNIT
             request.seconds = deadline - time.monotonic()
             return work < limit - spent / 2
@@ -66,29 +66,33 @@ class TwoPasses:
             return answer, answer.work * WORK_UNIT
 
         near = self._smaller() if duals.cuts.only_penalties and request.midpoint < 1 else None
-        if near is None or not self._are_quicker:
-            least = self._graph.options.two_passes_above
-            may_switch = allow(max(least, _PATIENCE * self._in_two) if near else math.inf)
-            answer, spent = search()
-            self._in_one = spent * (1 if answer.finished else _PATIENCE)
-            self._in_two *= _FORGIVENESS
-            if answer.finished or not (near and may_switch):
-                return answer, spent
-        allow(_PATIENCE * max(self._in_one, self._in_two, _LEAST_WORK))
-        with self._under(near):
-            first = _core.TwoWayLabels(core, reduced, cuts, request, ceiling)
-        first_work = first.work() * WORK_UNIT
-        spent += first_work
+        # The two ways take turns with ever more work, until one finishes.
+        while True:
+            if near is None or not self._are_quicker:
+                least = self._graph.options.two_passes_above
+                is_trial = allow(max(least, self._in_two) if near else math.inf)
+                answer, work = search()
+                spent += work
+                self._in_two *= _FORGIVENESS
+                self._in_one = work if answer.finished else _PATIENCE * max(work, self._in_two)
+                if answer.finished or not is_trial or answer.work <= request.work_limit:
+                    return answer, spent
+            is_trial = allow(_PATIENCE * max(self._in_one, self._in_two, _LEAST_WORK))
+            with self._under(near):
+                first = _core.TwoWayLabels(core, reduced, cuts, request, ceiling)
+            first_work = first.work() * WORK_UNIT
+            spent += first_work
+            if first.finished() or not is_trial or first.work() <= request.work_limit:
+                break
+            self._in_two = first_work
         if first.finished():
             request.complete_by(first)
-        allow(math.inf)
+        # A first pass that the call's budget or a signal has ended leaves nothing for a search.
+        allow(math.inf if first.finished() else 0.0)
         answer, work = search()
-        if first.finished():
-            self._in_two = first_work + work
-            self._size += (work > _GROW * first_work) - (work < _SHRINK * first_work)
-            self._size = max(self._size, _LEAST_SIZE)
-        else:
-            self._in_one, self._in_two = work, _PATIENCE * first_work
+        self._in_two = first_work + work
+        self._size += (work > _GROW * first_work) - (work < _SHRINK * first_work)
+        self._size = max(self._size, _LEAST_SIZE)
         return answer, spent + work
 
     def both_ways(
