@@ -35,8 +35,9 @@ class TwoPasses:
     only if one of those completes it below the ceiling (Martinelli, Pecin and Poggi 2014).
 
     Every ng-route is also one under smaller neighbourhoods, with the same reduced cost. If that is
-    below the ceiling, the first pass has a label that dominates each of its suffixes. That label
-    remembers no more than the suffix does, so it completes whichever prefix the suffix completes.
+    below the ceiling, the first pass has a label that dominates each of its suffixes. Beyond what
+    the suffix remembers, that label remembers only customers that are out of the suffix's reach,
+    and so on no prefix that fits it. It thus completes whichever prefix the suffix completes.
     """
 
     def __init__(self, graph: BucketGraph) -> None:
