@@ -4,16 +4,27 @@ import attrs
 import numpy as np
 
 from masters import Formulation, Master
+from masters.formulations.tariff import band_step
 from pricing import Columns
 from pricing.arrays import Floats, floats
 
 
 def guess_duals(master: Master, routes: Columns) -> Floats:
     """Shares out the cost of each route among its orders."""
-    if any(row.weights and row.lower > 0 for row in master.rows.arc_rows):
+    counts = [row for row in master.rows.arc_rows if row.heads == (0,) and row.lower > 0]
+    fixed = floats([network.fixed_cost for network in master.formulation.networks])
+    if any(row.weights and row.role != "fleet" for row in counts):
         # The row on the fleet's price pays for the vehicles, and the orders for the rest.
-        fixed = floats([network.fixed_cost for network in master.formulation.networks])
         routes = attrs.evolve(routes, costs=routes.costs - fixed[routes.networks])
+    elif step := band_step(master.formulation):
+        # So does a row on the fleet that the routes only just meet, but for the first band's step.
+        paid = np.zeros(len(routes))
+        for row in counts:
+            weights = row.by_network(len(fixed))
+            if (own := weights[routes.networks]).sum() == row.lower:
+                dual = ((fixed - step)[weights > 0] / weights[weights > 0]).min()
+                paid = max(paid, dual * own, key=np.sum)
+        routes = attrs.evolve(routes, costs=routes.costs - paid)
     return _shared_costs(master.formulation, routes)
 
 

@@ -53,7 +53,7 @@ def variants_of(state: SearchState) -> list[Variant]:
     if len(formulation.penalties):
         variants.append(OptionalCustomers(state))
     if "tariff" in features:
-        variants.append(TariffBands())
+        variants.append(TariffBands(state))
     split = formulation.orders.count > len(formulation.instance.customers)
     classic = SplitOrders(state) if split else Classic(state)
     variants += [FleetPrice(), classic]

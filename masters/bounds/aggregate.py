@@ -29,7 +29,7 @@ _MOST_STEPS = 100
 
 
 @attrs.frozen
-class _Band:
+class Band:
     """The routes of ``fleet[type]`` that pay ``price``, and ``rate_beyond`` past their ``end``."""
 
     type: int
@@ -50,18 +50,21 @@ class AggregateRelaxation:
     def __init__(self, formulation: Formulation, solver: str) -> None:
         self._formulation, self._orders = formulation, formulation.orders
         self._instance = formulation.instance
-        self._bands = list(_bands(self._instance.fleet))
-        self._types = np.array([band.type for band in self._bands])
+        #: The bands of all types. A type without a tariff has one.
+        self.bands = list(_bands(self._instance.fleet))
+        self._types = np.array([band.type for band in self.bands])
         self._mip = mip = SafeMip(solver)
-        self._routes = mip.variables(len(self._bands), self._orders.count, integer=True)
+        self._routes = mip.variables(len(self.bands), self._orders.count, integer=True)
         self._left_out = mip.variables(len(formulation.penalties), 1.0)
         self._costs: list[Terms] = [
-            (self._routes, [band.vehicle.fixed_cost + band.price for band in self._bands]),
+            (self._routes, [band.vehicle.fixed_cost + band.price for band in self.bands]),
             (self._left_out, formulation.penalties),
         ]
+        #: For each last band, the length beyond its end, in the unit of the legs.
+        self._beyond: dict[int, Indices] = {}
         self._trips = 1 + sum(self._orders.visits.values())
         self._count_vehicles_and_customers()
-        self._carry_goods(np.ones(self._orders.count), np.ones(len(self._bands)))
+        self._carry_goods(np.ones(self._orders.count), np.ones(len(self.bands)))
         self._travel()
         self._add_integral_sums()
 
@@ -96,7 +99,7 @@ class AggregateRelaxation:
             mip.integral_sum((routes, 1.0))
         for first in range(self._types[-1], 0, -1):
             mip.integral_sum((routes, self._types >= first))
-        ends = floats([band.end for band in self._bands])
+        ends = floats([band.end for band in self.bands])
         if len(routes) > len(self._instance.fleet) and np.isfinite(ends).all():
             beyond = ends - ends.min()
             if (step := common_step(beyond)) and beyond.max() <= _MOST_STEPS * step:
@@ -113,7 +116,7 @@ class AggregateRelaxation:
     @cached_property
     def _goods(self) -> list[tuple[Floats, Floats]]:
         """For each kind of goods: what each order takes, and what a trip of each band holds."""
-        networks = [self._formulation.fleets[band.type][0] for band in self._bands]
+        networks = [self._formulation.fleets[band.type][0] for band in self.bands]
         orders = slice(1, self._orders.count + 1)
         return [
             (demands[orders], np.minimum(rooms[networks], demands.sum()))
@@ -130,7 +133,7 @@ class AggregateRelaxation:
 
     def _travel(self) -> None:
         """Adds the length and the driving time of each band, where they cost or limit anything."""
-        instance, vehicles = self._instance, [band.vehicle for band in self._bands]
+        instance, vehicles = self._instance, [band.vehicle for band in self.bands]
         timed = self._working_time < math.inf or any(
             v.driving_cost or v.arrival_cost or v.max_driving is not None for v in vehicles
         )
@@ -157,7 +160,7 @@ class AggregateRelaxation:
         enough = legs.between.max(axis=1).sum()
         for demands, rooms in self._goods:
             enough = max(enough, demands @ legs.trips / rooms[rooms > 0].min(initial=math.inf))
-        totals = mip.variables(len(self._bands), count * enough / legs.unit)
+        totals = mip.variables(len(self.bands), count * enough / legs.unit)
         self._limit(totals, np.full(len(totals), enough / legs.unit))
         for demands, rooms in self._goods:
             self._cover(demands * legs.trips, (totals, rooms * legs.unit))
@@ -183,15 +186,15 @@ class AggregateRelaxation:
 
         So a band cannot serve the orders that are too far away, and longer bands must.
         """
-        rates = floats([band.vehicle.distance_cost for band in self._bands])
+        rates = floats([band.vehicle.distance_cost for band in self.bands])
         self._costs.append((length, legs.unit * rates))
-        ends = _loosened(floats([band.end for band in self._bands]))
-        for k, band in enumerate(self._bands):
+        ends = _loosened(floats([band.end for band in self.bands]))
+        for k, band in enumerate(self.bands):
             if band.rate_beyond is None:
                 continue
             own, included, ends[k] = np.array([k]), ends[k] / legs.unit, math.inf
             if included < _LOOSEST:
-                beyond = self._mip.variables(1, self._mip.upper(length[k]))
+                beyond = self._beyond[k] = self._mip.variables(1, self._mip.upper(length[k]))
                 self._costs.append((beyond, legs.unit * band.rate_beyond))
                 terms = (self._routes[own], included), (beyond, 1.0), (length[own], -1.0)
                 self._mip.require(0.0, *terms)
@@ -205,7 +208,7 @@ class AggregateRelaxation:
         ``paces`` turn each band's legs into time. A stop's arrival cost counts from the earliest
         start there, and that of a route's return from its driving alone.
         """
-        vehicles, driving = [band.vehicle for band in self._bands], legs.unit * paces
+        vehicles, driving = [band.vehicle for band in self.bands], legs.unit * paces
         limits = floats([math.inf if v.max_driving is None else v.max_driving for v in vehicles])
         self._limit(totals, np.minimum(_loosened(limits), self._working_time) / driving)
         if self._working_time < _LOOSEST * driving.min():
@@ -274,14 +277,14 @@ class AggregateRelaxation:
         return float(max(0.0, most) * (1 + 1e-9) + self._time_leeway)
 
 
-def _bands(fleet: tuple[VehicleType, ...]) -> Iterator[_Band]:
+def _bands(fleet: tuple[VehicleType, ...]) -> Iterator[Band]:
     for position, vehicle in enumerate(fleet):
         if tariff := vehicle.tariff:
             *cheaper, (price, end) = zip(tariff.prices, tariff.starts[1:], strict=True)
-            yield from (_Band(position, vehicle, *each) for each in cheaper)
-            yield _Band(position, vehicle, price, end, tariff.rate_beyond)
+            yield from (Band(position, vehicle, *each) for each in cheaper)
+            yield Band(position, vehicle, price, end, tariff.rate_beyond)
         else:
-            yield _Band(position, vehicle, 0.0)
+            yield Band(position, vehicle, 0.0)
 
 
 def _loosened(limits: Floats) -> Floats:

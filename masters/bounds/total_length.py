@@ -1,15 +1,15 @@
 """The aggregate relaxation of a tariff, with Benders cuts on the total length of the routes."""
 
-from collections.abc import Mapping
+from collections import defaultdict
 
 import attrs
 import numpy as np
 
-from instances import Instance, VehicleType
+from instances import DeclaredResource, Instance, Tariff
 from masters.bounds.aggregate import AggregateRelaxation
 from masters.bounds.legs import Legs
 from masters.formulations.set_partitioning import Formulation
-from pricing.arrays import floats
+from pricing.arrays import Floats, floats
 
 #: The features under which a solution's length is the cost of the same routes in ``by_length``.
 _KEPT = frozenset(
@@ -20,13 +20,15 @@ _KEPT = frozenset(
     }
 )
 _MOST_NODES = 2000
+#: Where a last band is held to its end, a unit beyond it counts for this many more.
+_STEEP = 4.0
 
 
 @attrs.frozen
 class Proposal:
     """No solution costs less than ``bound``, and the relaxation reaches that with this fleet.
 
-    ``counts`` are the routes of each type, and ``room`` the total length that their bands allow.
+    ``counts`` are the routes of each band, and ``room`` the total length that those bands allow.
     There are no routes if the solver has failed or run out of time.
     """
 
@@ -35,21 +37,14 @@ class Proposal:
     room: float
 
 
-def by_length(instance: Instance) -> Instance:
-    """The instance with any number of vehicles, which pay for their distance alone."""
-    costs = dict.fromkeys(("fixed_cost", "driving_cost", "arrival_cost"), 0.0)
-    free = {"tariff": None, "count": None, "min_count": 0, "distance_cost": 1.0, **costs}
-    fleet = [vehicle.replace(**free) for vehicle in instance.fleet]
-    return instance.replace(fleet=fleet, resources=(), constraints=(), variables=())
-
-
 class TotalLength(AggregateRelaxation):
     """Chooses whole numbers of routes in each band, which must have room for the least length."""
 
     def __init__(self, formulation: Formulation, solver: str) -> None:
         super().__init__(formulation, solver)
-        self._fleet = by_length(self._instance).fleet
-        self._ends = floats([band.end if band.end < np.inf else 0.0 for band in self._bands])
+        self._ends = floats([band.end if band.end < np.inf else 0.0 for band in self.bands])
+        for k, beyond in self._beyond.items():
+            self._mip.require(0.0, (self._length[0][k : k + 1], 1.0), (beyond, -1.0))
 
     @staticmethod
     def applies(formulation: Formulation) -> bool:
@@ -64,41 +59,46 @@ class TotalLength(AggregateRelaxation):
         """The LPs that have been solved so far."""
         return self._mip.lps
 
+    def by_length(self) -> Instance:
+        """The instance with any number of vehicles, which pay for their distance alone.
+
+        It has a type for each band, which keeps to the band's end, and then one for each of the
+        instance's types, which does not. A last band may pass its end, at a steep rate.
+        """
+        instance, costs = self._instance, ("fixed_cost", "driving_cost", "arrival_cost")
+        free = {"tariff": None, "count": None, "min_count": 0, "distance_cost": 1.0}
+        types = [v.replace(**free, **dict.fromkeys(costs, 0.0)) for v in instance.fleet]
+        fleet, limited = [], defaultdict[float, list[str]](list)
+        for k, band in enumerate(self.bands):
+            steep = Tariff((0.0, band.end), (0.0,), _STEEP) if k in self._beyond else None
+            fleet.append(types[band.type].replace(name=f"band {k}", tariff=steep))
+            if band.rate_beyond is None and band.end < np.inf:
+                limited[band.end].append(fleet[-1].name)
+        fleet += [vehicle.replace(name=f"type {k}") for k, vehicle in enumerate(types)]
+        limits = [
+            DeclaredResource(f"end {k}", per_arc=instance.distance, limit=end, vehicles=names)
+            for k, (end, names) in enumerate(limited.items())
+        ]
+        return instance.replace(fleet=fleet, resources=limits, constraints=(), variables=())
+
     def propose(self, seconds: float) -> Proposal:
         """Solves the relaxation with the cuts so far."""
         bound = self._mip.bound(*self._costs, seconds=seconds, most_nodes=_MOST_NODES)
         routes, (length, legs) = self._mip.solution[self._routes], self._length
-        driven = legs.unit * self._mip.solution[length]
-        counts = np.bincount(self._types, routes).round().astype(int)
-        return Proposal(
-            bound, tuple(counts.tolist()), np.maximum(routes * self._ends, driven).sum()
-        )
+        room = np.maximum(routes * self._ends, legs.unit * self._mip.solution[length]).sum()
+        return Proposal(bound, tuple(routes.round().astype(int).tolist()), room)
 
-    def cut(self, constant: float, per_route: Mapping[int, float]) -> None:
-        """Adds that the length is at least ``constant`` plus ``per_route[type]`` for each route.
+    def cut(self, constant: float, rates: Floats) -> None:
+        """Adds that the length is at least ``constant`` plus a rate for each route.
 
-        That must hold for all solutions of ``by_length`` on these types. A route of another type
-        counts as one of a type that can drive it too. If there is none, it switches the cut off.
+        That must hold for the cost of all solutions of ``by_length``, with ``rates`` by its types.
+        A band takes the better of its own rate and that of its type, and a last band then counts
+        what lies beyond its end as ``by_length`` does. A rate of minus infinity is not known, and
+        such a route switches the cut off.
         """
-        length, legs = self._length
-        off = -max(0.0, constant) - self._orders.count * max(0.0, *per_route.values())
-        rates = [
-            max(
-                (rate for k, rate in per_route.items() if _can_drive(self._fleet[k], v)),
-                default=off,
-            )
-            for v in self._fleet
-        ]
-        self._mip.require(
-            constant, (length, legs.unit), (self._routes, -floats(rates)[self._types])
-        )
-
-
-def _can_drive(vehicle: VehicleType, other: VehicleType) -> bool:
-    """Whether the types differ at most in that the first has the larger capacity."""
-    mine, theirs = vehicle.capacity, other.capacity
-    if other.replace(name=vehicle.name, capacity=mine) != vehicle:
-        return False
-    if isinstance(mine, Mapping):
-        return isinstance(theirs, Mapping) and all(mine.get(p, 0) >= x for p, x in theirs.items())
-    return mine is None or (isinstance(theirs, float) and mine >= theirs)
+        (length, legs), count = self._length, len(self.bands)
+        own, of_type = rates[:count], rates[count + self._types]
+        off = -max(0.0, constant) - self._orders.count * rates.max(initial=0.0)
+        steep = [(b, _STEEP * legs.unit) for k, b in self._beyond.items() if own[k] > of_type[k]]
+        per_route = np.maximum(own, of_type).clip(min=off)
+        self._mip.require(constant, (length, legs.unit), (self._routes, -per_route), *steep)

@@ -1,0 +1,144 @@
+"""The subproblem of Benders decomposition under a tariff: the least length that a fleet drives."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from bp.colgen.loop import ColumnGeneration, Relaxation
+from bp.routing.dual_guess import guess_duals
+from bp.routing.fractional import Fractional
+from bp.routing.state import SearchState
+from bp.runtime.bounds import Bounds
+from bp.runtime.run import Run
+from bp.variants.classic import Classic
+from masters import ArcRow, Formulation, MasterSolution
+from masters.bounds.total_length import Proposal, TotalLength
+from pricing import Columns
+from pricing.arrays import Floats
+
+#: A round of tightening must close this share of what is to spare for another to follow.
+_LEAST_GAIN = 0.05
+#: A fleet's LP ends above this multiple of the length of the incumbent, or of the fleet's bands.
+_TOO_LONG = 1.12
+#: Pricing a network that the fleet does not use may take this much work.
+_LIFTING_WORK = 0.05
+
+
+class LeastLength:
+    """The LP of the least total length, for given numbers of routes.
+
+    Its networks are the types of ``TotalLength.by_length``. ``spent`` is told of all its work.
+    """
+
+    def __init__(
+        self, real: SearchState, fleets: TotalLength, spent: Callable[[float], None]
+    ) -> None:
+        formulation, self._spent = Formulation(fleets.by_length()), spent
+        settings = attrs.evolve(real.settings, cutoff=None, elementary=False)
+        self._state = state = SearchState(formulation, Run(settings, real.run.clock))
+        #: For each band, the network of its type without a limit on the length.
+        self._loose = [len(fleets.bands) + band.type for band in fleets.bands]
+        routes = real.pricers.columns_of(real.incumbent.routes or ())
+        plan = state.pricers.cheapest_columns([(sorted(set(self._loose)), _paths(routes))])
+        self._generation = ColumnGeneration[MasterSolution](
+            state.lp, guess_duals=lambda: guess_duals(state.master, plan), pause=self._pause
+        )
+        self._classic, self._length = Classic(state), float(plan.costs.sum())
+        self._arcs = state.pricers.state().arcs
+        self._paths = [*_paths(plan), *_paths(real.master.columns)]
+        self._counted = self._gain = 0.0
+        #: The rows on the number of routes by network, and what the last solve gave under them.
+        self._counts: dict[int, ArcRow] = {}
+        self._last: Relaxation[MasterSolution] | None = None
+        self._tried: list[Counter[int]] = []
+
+    def cut(self, proposal: Proposal) -> tuple[float, Floats] | None:
+        """A constant and a rate for the routes of each network, which together bound the length.
+
+        This is the Lagrangian bound as a function of the counts: each route's length is at least
+        what the other rows pay it, plus the dual of its count and the least reduced cost. None if
+        the proposal is not likely to be cut off.
+        """
+        state, master = self._state, self._state.master
+        # The first LP for some numbers of vehicles is without their bands, and so serves them all.
+        fleet = Counter(np.repeat(self._loose, proposal.counts).tolist())
+        if fleet in self._tried:
+            fleet = +Counter(dict(enumerate(proposal.counts)))
+        counts = {k: ArcRow("branch", (0,), n, n, networks=(k,)) for k, n in fleet.items()}
+        if not counts:
+            return None
+        before = self._last.bound if self._last and counts == self._counts else -math.inf
+        if counts == self._counts:
+            if not self._tighten(proposal.room):
+                return None
+        elif self._tried.count(fleet) > 1:
+            return None
+        else:
+            self._change_fleet(counts)
+            self._tried.append(fleet)
+        state.run.bounds = state.bounds = Bounds(_TOO_LONG * max(self._length, proposal.room))
+        state.bounds.set_precision(unit=master.unit, resolution=math.inf, step=0.0)
+        self._last, best = self._generation.solve(), self._generation.best
+        if best is None:
+            self._pause()
+            return None
+        self._gain = best.bound - before
+        positions = [master.rows.rows.index(row) for row in counts.values()]
+        rates, others = np.full(len(self._arcs), -math.inf), best.point.copy()
+        rates[list(counts)] = best.point[positions] + best.least[list(counts)]
+        others[positions] = 0
+        self._lift(rates, others)
+        self._pause()
+        return master.dual_value(others), rates
+
+    def _lift(self, rates: Floats, duals: Floats) -> None:
+        """Fills in the rates of the other bands of the types in use, and of the other types."""
+        state, used = self._state, rates > -math.inf
+        loose = np.array([*self._loose, *sorted(set(self._loose))])
+        wanted = np.isin(loose, loose[used]) | (loose == np.arange(len(loose)))
+        paid = state.master.rows.for_pricing(duals, 1.0)
+        ceiling = rates.max() + self._length / sum(row.lower for row in self._counts.values())
+        for k in np.flatnonzero(wanted & ~used).tolist():
+            labeller = state.pricers.labellers[k]
+            closed, labeller.arcs = labeller.arcs, self._arcs[k]
+            with state.run.clock.spending("pricing"):
+                budget = state.run.budget(_LIFTING_WORK)
+                priced = labeller.price(paid[k], ceiling=ceiling, most=1, budget=budget)
+            rates[k], labeller.arcs = priced.bound, closed
+            state.pricers.work += priced.work
+
+    def _change_fleet(self, counts: dict[int, ArcRow]) -> None:
+        """The paths so far go to each network in use, and the others are not priced."""
+        state, master, pricers = self._state, self._state.master, self._state.pricers
+        every = np.ones((state.formulation.size,) * 2, dtype=bool)
+        for k, (labeller, arcs) in enumerate(zip(pricers.labellers, self._arcs, strict=True)):
+            labeller.arcs = arcs if k in counts else arcs.without(every)
+        paths = list(dict.fromkeys([*_paths(master.columns), *self._paths]))
+        master.keep_rows(np.array([row not in self._counts.values() for row in master.rows.rows]))
+        master.keep_columns(np.isin(master.columns.networks, list(counts)))
+        master.add_rows(list(counts.values()))
+        columns = pricers.cheapest_columns(((k,), paths) for k in counts)
+        master.add_columns(columns.take(pricers.admits(columns)))
+        self._counts, self._paths, state.lp.centre = counts, [], None
+
+    def _tighten(self, room: float) -> bool:
+        """Adds capacity cuts and forbids cycles, if that may raise the LP above ``room``."""
+        state, last = self._state, self._last
+        if last is None or _LEAST_GAIN * (room - last.solution.value) > self._gain:
+            return False
+        with state.run.clock.spending("cuts"):
+            cuts = list(self._classic.separate(Fractional(state, last.solution)))
+        if cuts:
+            state.master.add_rows(cuts)
+        return state.forbid_cycles(last.solution, state.settings.max_ng_size) or bool(cuts)
+
+    def _pause(self, *_: object) -> None:
+        work, self._counted = self._state.run.work - self._counted, self._state.run.work
+        self._spent(work)
+
+
+def _paths(columns: Columns) -> list[tuple[int, ...]]:
+    return [column.path for column in columns]
