@@ -43,6 +43,9 @@ class Regime:
         The steps to spend with a required customer left out, for each step with none.
     replan_share
         The share of the work that may go into placing all the waypoints of a route anew.
+    budget
+        The most that the routes may cost beyond their fixed costs. The start must keep it, and a
+        customer that would pass it is left out.
     """
 
     most: Sequence[int]
@@ -51,6 +54,7 @@ class Regime:
     absence_price: float
     leniency: float
     replan_share: float
+    budget: float = math.inf
 
 
 class Annealing:
@@ -109,6 +113,11 @@ class Annealing:
     def complete(self) -> bool:
         """Whether the current plan serves every required customer."""
         return self._core.complete()
+
+    @property
+    def least_absent(self) -> float:
+        """How near a plan has come to complete since ``load``, in customers of average size."""
+        return self._core.least_absent()
 
     @property
     def best_cost(self) -> float:

@@ -66,6 +66,12 @@ class Fleets:
         self._tries[chosen] += 1
         return chosen
 
+    def around(self, counts: Counts) -> list[Counts]:
+        """The fleet itself and those near it that have room for all goods."""
+        more = (tuple(n + (v == k) for v, n in enumerate(counts)) for k in range(len(counts)))
+        near = dict.fromkeys([counts, *self._near(counts), *more])
+        return [c for c in near if any(c) and self._room(c) >= 1 and all(map(le, c, self.whole))]
+
     def fitted(self, routes: Sequence[Column], counts: Counts) -> list[Column]:
         """The routes on that fleet. The shortest move to other types, or are left out."""
         spare, kept, others = list(counts), [], []

@@ -12,6 +12,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 import attrs
 
+from bp.heuristics.budgets import Budgets
 from bp.heuristics.fleets import Counts, Fleets
 from bp.heuristics.recombination import recombine
 from instances import check
@@ -46,6 +47,10 @@ _FIXED_SHARE = 0.3
 _SQUEEZE_SHARE, _LEAST_SQUEEZE_SHARE = 1.0, 0.25
 #: The temperatures meanwhile, of which one is drawn.
 _SQUEEZE_HEATS = (0.5, 4.0)
+#: The same shares for trying a smaller budget under a tariff, and the steps for each customer of one try.
+_UNDERCUT_SHARE, _LEAST_UNDERCUT_SHARE, _UNDERCUT_STEPS = 2.0, 0.5, 30
+#: Meanwhile: the temperatures, in steps of the tariff, of which one is drawn; and the steepness.
+_UNDERCUT_HEATS, _UNDERCUT_STEEPNESS = (0.02, 0.06), (0.7, 0.7)
 #: The most work of recombining, as a share of that of the steps, and the routes that it draws on.
 _RECOMBINATION_SHARE, _POOLED = 0.25, 5000
 #: Less work than this is not worth setting up a MIP for.
@@ -80,6 +85,7 @@ class Schedule:
         self._formulation, self._solver, self._rng = formulation, solver, random.Random(seed)
         self._customers = len(formulation.instance.customers)
         self._fleets = Fleets(formulation, solver)
+        self._budgets = Budgets(formulation, self._fleets, self._rng)
         self.annealing = Annealing(formulation.orders, formulation.networks, seed)
         #: The best plan, and the one that coolings start from. The steps know nothing of a user's
         #: constraints and variables, so the second may break the former and not pay the latter.
@@ -124,7 +130,11 @@ class Schedule:
             self._load((), self._fleets.whole, required, 0.0)
             while self._lead.cost == math.inf:
                 yield from self._anneal(_SLICE, 0.0, 0.0, until_complete=True)
-        steps, squeeze_share = float(_FIRST_COOLING), _SQUEEZE_SHARE
+        steps, squeeze_share, undercut_share = (
+            float(_FIRST_COOLING),
+            _SQUEEZE_SHARE,
+            _UNDERCUT_SHARE,
+        )
         while True:
             while (yield from self._squeeze(squeeze_share * self._work_of(steps))):
                 squeeze_share = _SQUEEZE_SHARE
@@ -144,6 +154,10 @@ class Schedule:
                 )
             self._recombine()
             yield
+            if (yield from self._undercut(undercut_share * self._work_of(steps))):
+                undercut_share = _UNDERCUT_SHARE
+            else:
+                undercut_share = max(_LEAST_UNDERCUT_SHARE, undercut_share / _GROWTH)
             steps = min(_GROWTH * steps, _LONGEST_COOLING)
 
     def _work_of(self, steps: float) -> float:
@@ -184,6 +198,22 @@ class Schedule:
         if self._lead is lead:
             yield from self._cool(annealing.best(), work / 2, _HOT[0])
         return self._lead is not lead
+
+    def _undercut(self, work: float) -> Generator[None, None, bool]:
+        """Tries budgets just below the lead's cost, until ``work`` passes without a success."""
+        first, until, dear = self._lead, self.work + work, self._dear_customers()
+        while all(dear[1:]) and self.work < until and not 0 < self._horizon - self.work < 2 * work:
+            lead = self._lead
+            if (target := self._budgets.next_below(lead.routes, lead.cost)) is None:
+                break
+            self._load(target.start, target.fleet, dear, self._stop_cost(), budget=target.budget)
+            heat = self._budgets.step * self._rng.choice(_UNDERCUT_HEATS)
+            turn = max(self._work_of(_UNDERCUT_STEPS), _SLICE / 100)
+            yield from self._anneal(turn, heat, heat, _UNDERCUT_STEEPNESS, until_complete=True)
+            self._budgets.note(target, self.annealing.least_absent)
+            if self._lead is not lead:
+                until = self.work + work
+        return self._lead is not first
 
     def _anneal(
         self,
@@ -244,11 +274,12 @@ class Schedule:
         required: Sequence[bool],
         scale: float,
         leniency: float = 0.0,
+        budget: float = math.inf,
     ) -> None:
         removals = self._rng.choice(_REMOVALS)
         removals = min(removals, _FEWEST_REMOVALS + _REMOVED_SHARE * self._customers)
         price = _ABSENCE_PRICE * scale
-        regime = Regime(most, required, removals, price, leniency, _REPLAN_SHARE)
+        regime = Regime(most, required, removals, price, leniency, _REPLAN_SHARE, budget)
         self.annealing.load(routes, regime)
 
     def _served(self) -> set[int]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from bp.colgen.loop import Relaxation
 from bp.routing.state import SearchState
-from masters import MasterSolution
+from masters import ArcRow, MasterSolution
 from pricing import Columns, Duals, Rank1Cut
 from pricing.espprc.arc_fixing import TwoWayLabels
 from pricing.inspection import RoutePool
@@ -71,6 +71,9 @@ class FixingAndEnumeration:
                 return False
             if not relaxation.duals[0].cuts.only_penalties:
                 return False
+            self._rule_out_networks(relaxation.duals, gap)
+            if self._is_too_wide(relaxation, gap):
+                return False
             self.attempts = attrs.evolve(self.attempts, labelled=gap)
             labellings = label_both_ways(state, relaxation, gap)
             changed = self._enumerate(labellings, relaxation.duals, gap) or self._fix_arcs(
@@ -80,6 +83,19 @@ class FixingAndEnumeration:
                 self.attempts = attrs.evolve(self.attempts, labelled=_AFTER_FAILURE * gap)
             state.pricers.work += sum(each.work for each in labellings)
         return changed
+
+    def _rule_out_networks(self, duals: Sequence[Duals], gap: float) -> None:
+        """Removes the networks that have no route within the gap even by their knapsack bound."""
+        pricers = self._state.pricers
+        dear = tuple(k for k, own in enumerate(duals) if pricers.knapsacks.least(k, own) > gap)
+        if dear and self._state.settings.arc_fixing:
+            pricers.forbid(ArcRow("branch", (0,), upper=0, networks=dear))
+
+    def _is_too_wide(self, relaxation: Relaxation[MasterSolution], gap: float) -> bool:
+        """Whether labelling is slow, and the gap is more than the orders pay an average route."""
+        state, routes = self._state, relaxation.solution.values.sum()
+        paid = np.abs(relaxation.point[: state.master.partition_size]).sum()
+        return state.pricers.any_guided and bool(gap * routes > paid)
 
     def _fix_arcs(self, labellings: list[TwoWayLabels]) -> bool:
         state = self._state

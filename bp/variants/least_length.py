@@ -23,8 +23,8 @@ from pricing.arrays import Floats
 _LEAST_GAIN = 0.05
 #: A fleet's LP ends above this multiple of the length of the incumbent, or of the fleet's bands.
 _TOO_LONG = 1.12
-#: Pricing a network that the fleet does not use may take this much work.
-_LIFTING_WORK = 0.05
+#: The work of pricing a network that the fleet does not use: at least, and as a share of the LP's.
+_LIFTING_WORK, _LIFTING_SHARE = 0.03, 0.05
 
 
 class LeastLength:
@@ -81,6 +81,7 @@ class LeastLength:
             self._tried.append(fleet)
         state.run.bounds = state.bounds = Bounds(_TOO_LONG * max(self._length, proposal.room))
         state.bounds.set_precision(unit=master.unit, resolution=math.inf, step=0.0)
+        started = state.run.work
         self._last, best = self._generation.solve(), self._generation.best
         if best is None:
             self._pause()
@@ -90,11 +91,11 @@ class LeastLength:
         rates, others = np.full(len(self._arcs), -math.inf), best.point.copy()
         rates[list(counts)] = best.point[positions] + best.least[list(counts)]
         others[positions] = 0
-        self._lift(rates, others)
+        self._lift(rates, others, _LIFTING_WORK + _LIFTING_SHARE * (state.run.work - started))
         self._pause()
         return master.dual_value(others), rates
 
-    def _lift(self, rates: Floats, duals: Floats) -> None:
+    def _lift(self, rates: Floats, duals: Floats, work: float) -> None:
         """Fills in the rates of the other bands of the types in use, and of the other types."""
         state, used = self._state, rates > -math.inf
         loose = np.array([*self._loose, *sorted(set(self._loose))])
@@ -105,7 +106,7 @@ class LeastLength:
             labeller = state.pricers.labellers[k]
             closed, labeller.arcs = labeller.arcs, self._arcs[k]
             with state.run.clock.spending("pricing"):
-                budget = state.run.budget(_LIFTING_WORK)
+                budget = state.run.budget(work)
                 priced = labeller.price(paid[k], ceiling=ceiling, most=1, budget=budget)
             rates[k], labeller.arcs = priced.bound, closed
             state.pricers.work += priced.work

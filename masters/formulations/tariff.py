@@ -48,7 +48,9 @@ def step_rows(formulation: Formulation) -> list[ArcRow]:
     if not (step := band_step(formulation)):
         return []
     prices = _prices(formulation)
-    first = floats([prices[formulation.fleets[each.vehicle][0]] for each in formulation.subproblems])
+    first = floats(
+        [prices[formulation.fleets[each.vehicle][0]] for each in formulation.subproblems]
+    )
     sums = ((prices - first) / step).round(), (prices / step).round()
     return list(dict.fromkeys(_row("branch", w) for w in sums if 0 < w.max() <= LARGEST_WEIGHT))
 

@@ -126,7 +126,7 @@ void bind_search(nb::module_& m) {
           "load",
           [](Search& self, const std::vector<Column>& columns, std::vector<int> most,
              std::vector<bool> required, double removals, double absence_price, double leniency,
-             double replan_share) {
+             double replan_share, double budget) {
             require(most.size() == self.types && required.size() == self.groups,
                     "the regime does not fit the search");
             std::vector<Record> routes;
@@ -139,7 +139,7 @@ void bind_search(nb::module_& m) {
             }
             self.loaded = false;
             self.annealing.load(routes, {std::move(most), std::move(required), removals,
-                                         absence_price, leniency, replan_share});
+                                         absence_price, leniency, replan_share, budget});
             self.loaded = true;
           },
           Unlocked())
@@ -151,6 +151,7 @@ void bind_search(nb::module_& m) {
             return self.annealing.run(work, temperature, steepness, until_complete);
           },
           Unlocked())
+      .def("least_absent", [](const Search& self) { return self.annealing.least_absent(); })
       .def("complete", [](const Search& self) { return self.annealing.complete(); })
       .def("best_cost", [](const Search& self) { return self.annealing.best_cost(); })
       .def("best", [](Search& self) { return to_columns(self.annealing.best()); })

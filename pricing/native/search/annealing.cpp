@@ -33,6 +33,8 @@ constexpr double kHopedSaving = 0.3;
 constexpr double kRetried = 10;
 // Plans give their routes to the pool while they are within this share of the best.
 constexpr double kPoolMargin = 0.05;
+// The share of a tariff's ramp that rises evenly. Under a budget all of it does.
+constexpr double kEvenShare = 0.2;
 // Labels are made anew after this much work for each vertex, which bounds their memory.
 constexpr double kRelabelWork = 1e4;
 
@@ -101,11 +103,14 @@ void Annealing::restore(const std::vector<Record>& routes) {
 void Annealing::load(const std::vector<Record>& routes, Regime regime) {
   regime_ = std::move(regime);
   recreate_.most = regime_.most;
+  recreate_.budget = regime_.budget;
   recreate_.smoothing = 0.5;
+  for (Vehicle& vehicle : problem_.vehicles)
+    vehicle.even_share = regime_.budget < kInfinity ? 1 : kEvenShare;
   std::vector<Record> sketch = routes;
   for (std::size_t k = 0; k < routes.size(); ++k)
     problem_.vehicles[routes[k].type].evaluator().stops_of(routes[k].stops, sketch[k].stops);
-  best_cost_ = kInfinity;
+  best_cost_ = least_absent_ = kInfinity;
   best_.clear();
   anchored_ = false;
   restore(sketch);
@@ -204,7 +209,9 @@ void Annealing::step(double temperature) {
   recreate_.blink_share = random_.chance(kWildShare) ? kWildBlinks : kBlinks;
   recreate_.opens = random_.chance(kOpeningShare);
   const auto is_required = [&](int customer) { return regime_.required[customer]; };
-  if (recreate(threshold) && value(left_out_) <= threshold) {
+  // A ruin that joins parts of routes can pass the budget, and so can a change of type.
+  const auto is_afforded = [&] { return recreate_.funds() >= 0; };
+  if (is_afforded() && recreate(threshold) && value(left_out_) <= threshold && is_afforded()) {
     // The plan that is left is kept, so that the search can come back to it.
     if (complete() && std::ranges::any_of(left_out_, is_required)) {
       plan_.record(anchor_, true);
@@ -322,10 +329,13 @@ void Annealing::accept() {
   absent_ = left_out_;
   missing_ = plan_.shortage();
   double cost = missing_ ? kInfinity : plan_.guide(0);
+  double size = 0;
   for (int customer : absent_) {
+    size += regime_.required[customer] * problem_.customers[customer].size;
     missing_ += regime_.required[customer];
     cost += problem_.customers[customer].penalty;
   }
+  least_absent_ = std::min(least_absent_, size);
   if (cost < best_cost_ - Graph::noise_of(cost)) {
     plan_.record(best_, false);
     best_cost_ = cost;

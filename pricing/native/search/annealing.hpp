@@ -15,6 +15,7 @@ struct Regime {
   double absence_price;
   double leniency;
   double replan_share;
+  double budget;
 };
 
 // A required customer may be absent, at a price that grows for as long as it is. That is how a plan
@@ -34,6 +35,8 @@ class Annealing {
   int run(double work, Span temperature, Span steepness, bool until_complete);
 
   bool complete() const { return missing_ == 0; }
+  // The least total size of the absent required customers since `load`.
+  double least_absent() const { return least_absent_; }
   // The cheapest plan since `load` that serves all who must be served, and its cost.
   double best_cost() const { return best_cost_; }
   std::vector<Record> best() { return paths_of(best_); }
@@ -70,6 +73,7 @@ class Annealing {
   double dearest_ = 0;                 // more than any one customer can cost to serve
   std::vector<Record> best_, anchor_;  // `anchor_` is the last complete plan, after it is left
   double best_cost_ = kInfinity, least_ever_ = kInfinity;
+  double least_absent_ = kInfinity;
   int steps_away_ = 0;
   bool anchored_ = false;
   std::vector<bool> closed_;  // by facility

@@ -31,9 +31,24 @@ double Recreate::tolls(Path stops) const {
   return total;
 }
 
+double Recreate::funds() const {
+  if (budget == kInfinity) return kInfinity;
+  double left = budget + Graph::noise_of(budget) - plan_.guide(0);
+  for (int type = 0; type < std::ssize(most); ++type)
+    left += plan_.count(type) * problem_.vehicles[type].fixed_cost();
+  return left;
+}
+
+bool Recreate::affords(int slot, int type, double cost) const {
+  if (slot >= 0)
+    cost -= plan_[slot].own().price.cost() - problem_.vehicles[plan_[slot].type].fixed_cost();
+  return cost - problem_.vehicles[type].fixed_cost() <= funds_;
+}
+
 bool Recreate::insert(Path block, double ceiling) {
   block_ = block;
   ceiling_ = ceiling;
+  funds_ = std::max(0.0, funds());
   any_day_ = problem_.vehicles.front().evaluator().has_nights() && random_.chance(kAnyDayShare);
   best_.price = {};
   options_.clear();
@@ -43,8 +58,10 @@ bool Recreate::insert(Path block, double ceiling) {
   const int drawn = std::exchange(opens, false) ? random_.below(most.size()) : -1;
   for (int type = 0; type < std::ssize(most) && !best_.feasible(); ++type)
     if ((plan_.count(type) < problem_.least[type] || (type == drawn && is_spare(type))) &&
-        replanner_.replan(type, block, kInfinity, true, best_))
+        replanner_.replan(type, block, kInfinity, true, best_)) {
       chosen_ = {0, 0, -1, type, 0, 0, kAlone};
+      if (!affords(-1, type, best_.price.cost())) best_.price = {};
+    }
   if (!best_.feasible()) {
     const std::vector<int>& near = problem_.customers[problem_.groups[block.front()]].neighbours;
     const std::size_t count = std::min(near.size(), kNearCustomers);
@@ -128,6 +145,9 @@ bool Recreate::scan_legs(int slot, int type, double surcharge) {
     Option option{estimate, surcharge, slot, type, leg, 0, kPlain};
     if (estimate == kInfinity && has_waypoints) offer_waypoints(option);
     if (estimate >= ceiling_ || random_.chance(blink_share)) continue;
+    if (funds_ < kInfinity &&
+        !affords(slot, type, route.price.cost() + vehicle.estimate(route, leg, block_, 0)))
+      continue;
     if (has_waypoints && !vehicle.fits(route, leg, block_, any_day_)) {
       if (!vehicle.waypoints_make_room()) continue;
       option.kind = kBlocked;
@@ -238,7 +258,7 @@ void Recreate::try_options() {
       ++trials;
       added = added_by(option);
     }
-    if (added < ceiling_) {
+    if (added < ceiling_ && affords(option.slot, option.type, trial_.price.cost())) {
       ceiling_ = added;
       chosen_ = option;
       std::swap(best_, trial_);

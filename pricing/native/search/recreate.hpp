@@ -11,7 +11,8 @@ class Recreate {
  public:
   Recreate(Problem& problem, Plan& plan, Replanner& replanner, Random& random);
 
-  std::vector<int> most;  // routes by vehicle type
+  std::vector<int> most;      // routes by vehicle type
+  double budget = kInfinity;  // for what the routes cost beyond their fixed costs
   double smoothing = 0;
   // One customer seldom pays for a new or larger vehicle, a dearer band or a facility, though
   // several might. So insertions see only this share of such costs.
@@ -30,6 +31,8 @@ class Recreate {
   void replan(int slot, bool urgent);
   // What a route's waypoints add to the guide.
   double detours(int slot);
+  // What is left of the budget.
+  double funds() const;
 
   double work() const { return work_; }
 
@@ -64,6 +67,8 @@ class Recreate {
   bool may_leave(int type) const { return plan_.count(type) > problem_.least[type]; }
   double blend() const { return 1 - (1 - smoothing) * thrift; }
   double tolls(Path stops) const;
+  // Whether the budget lets a route of that type and cost replace the one in a slot, if any.
+  bool affords(int slot, int type, double cost) const;
 
   void scan_route(int slot);
   bool scan_legs(int slot, int type, double surcharge);
@@ -86,6 +91,7 @@ class Recreate {
   // Of the insertion in hand.
   Path block_;
   double ceiling_ = 0;
+  double funds_ = kInfinity;
   bool any_day_ = false, is_thorough_ = false;
   std::vector<Option> options_;  // a heap, cheapest first
   Option chosen_{};

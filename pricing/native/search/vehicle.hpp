@@ -44,6 +44,10 @@ class Vehicle {
   // `distance` is by pair of vertices, and each unit of it adds `tie_break` to the ramp.
   Vehicle(Evaluator& evaluator, double fixed_cost, const double* distance, double tie_break);
 
+  // This much of the ramp rises from a length of 0, so that the shorter route wins in any band.
+  // Routes must be labelled anew once it has changed.
+  double even_share = 0;
+
   Evaluator& evaluator() const { return *evaluator_; }
   const Network& network() const { return *network_; }
   double fixed_cost() const { return fixed_cost_; }
@@ -123,8 +127,6 @@ inline double Vehicle::detour(const double* matrix, int tail, Path block, int he
 }
 
 inline void Vehicle::add_priced(Price& price, const Priced& priced, double total) const {
-  // This much of the ramp rises from a length of 0, so that the shorter route wins in any band.
-  constexpr double kEvenShare = 0.2;
   const Resource& resource = *priced.resource;
   price.base += resource.rate * std::max(0.0, total - resource.mirror);
   double stepped = 0, spread = 0;
@@ -135,7 +137,7 @@ inline void Vehicle::add_priced(Price& price, const Priced& priced, double total
   }
   price.steps += stepped;
   const double even = priced.slope * std::min(total, resource.mirror);
-  price.ramp += spread + kEvenShare * (even - spread);
+  price.ramp += spread + even_share * (even - spread);
 }
 
 inline bool Vehicle::fits(const Profile& route, int leg, Path block, bool any_day) const {
