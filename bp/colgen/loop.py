@@ -242,7 +242,7 @@ class ColumnGeneration(Generic[Solution]):
                     break
                 if not added and smoothed and (len(priced.columns) or stage == Stage.EXACT):
                     mispricings += 1
-                elif stage >= self._trusted_stage() and self._box.expand(solution):
+                elif stage >= self._trusted_stage(solution) and self._box.expand(solution):
                     run.statistics.box_steps += 1
                     break
                 elif stage < Stage.EXACT:
@@ -277,8 +277,11 @@ class ColumnGeneration(Generic[Solution]):
             self._in_out.stalled(self._run.work)
             self._run.statistics.stalled_pricings += 1
 
-    def _trusted_stage(self) -> Stage:
+    def _trusted_stage(self, solution: Solution) -> Stage:
         """The first stage whose failure to find a column is a reason to widen the box."""
+        if solution.value > self._run.bounds.node_cutoff:
+            # The box is wide enough for duals that close the node.
+            return Stage.EXACT
         if not self._lp.pricing.is_slow:
             return Stage.GREEDY
         return Stage.EXACT if self._heuristics_missed else Stage.CAREFUL

@@ -18,6 +18,8 @@ _BATCH = 2
 _AGEING = 1.3
 #: A network is idle if even its relaxation is this share of its price away from a column.
 _IDLE_MARGIN = 0.1
+#: After so many failures, heuristics let a network rest on if its relaxation has no column either.
+_DORMANT = 2
 
 
 class PartialPricing:
@@ -30,7 +32,7 @@ class PartialPricing:
         self._prices, self._many = prices, many
         self._rest, self._failures = np.zeros((2, len(prices)), dtype=int)
         self._promise = np.full(len(prices), -math.inf)
-        self._idle = np.zeros(len(prices), dtype=bool)
+        self._idle, self._dormant = np.zeros((2, len(prices)), dtype=bool)
 
     def turns(
         self, alive: Sequence[int], stage: Stage, most: int, *, slow: bool, listed: bool
@@ -44,6 +46,8 @@ class PartialPricing:
                 yield active[:_BATCH], _ENOUGH if slow else most
                 active = active[_BATCH:]
         yield active, 1 if slow else _ENOUGH
+        if self._many and slow and stage < Stage.EXACT:
+            resting = [k for k in resting if not self._dormant[k]]
         yield [k for k in resting if not (slow and self._idle[k])], 1
         yield [k for k in resting if slow and self._idle[k]], 0
 
@@ -60,5 +64,7 @@ class PartialPricing:
         if margin is not None:
             self._idle[network] = margin > _IDLE_MARGIN * self._prices[network]
         self._failures[network] = 0 if good else self._failures[network] + (margin is not None)
+        if good or margin is not None:
+            self._dormant[network] = self._failures[network] >= _DORMANT and (margin or 0) > 0
         doublings = np.clip(self._failures[network] - 1, 0, _MOST_DOUBLINGS)
         self._rest[network] = 0 if good else _REST * 2**doublings

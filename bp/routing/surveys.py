@@ -37,7 +37,9 @@ class Surveys:
     """Adds bounds to the answers of slow exact calls, since a Lagrangian bound needs them all."""
 
     def __init__(self, labellers: Sequence[Labeller], pricers: Sequence[Pricer]) -> None:
-        self._labellers, self._pricers, self._due = labellers, pricers, 0.0
+        self._labellers, self._pricers = labellers, pricers
+        # The first survey of many networks is dear, and at the first duals it proves little.
+        self._due = _LEAST_WORK * (len(labellers) - 1)
         # A solution can hold more of the cheaper routes, so their bounds count for more.
         prices = floats([each.network.fixed_cost for each in labellers]).clip(min=1e-300)
         self._weights = (prices / prices.max(initial=0)).clip(min=_LEAST_WEIGHT).tolist()

@@ -23,6 +23,7 @@ from pricing.arrays import Floats
 _LEAST_GAIN = 0.05
 #: A fleet's LP ends above this multiple of the length of the incumbent, or of the fleet's bands.
 _TOO_LONG = 1.12
+_TOO_TIGHT = 1.02
 #: The work of pricing a network that the fleet does not use: at least, and as a share of the LP's.
 _LIFTING_WORK, _LIFTING_SHARE = 0.03, 0.05
 
@@ -79,7 +80,7 @@ class LeastLength:
         else:
             self._change_fleet(counts)
             self._tried.append(fleet)
-        state.run.bounds = state.bounds = Bounds(_TOO_LONG * max(self._length, proposal.room))
+        state.run.bounds = state.bounds = Bounds(_TOO_LONG * max(self._length, proposal.room) if min(counts) >= len(self._loose) else _TOO_TIGHT * proposal.room)
         state.bounds.set_precision(unit=master.unit, resolution=math.inf, step=0.0)
         started = state.run.work
         self._last, best = self._generation.solve(), self._generation.best
