@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
 from masters import ArcRow, Formulation
+from masters.formulations.tariff import step_rows
 from masters.rows import BlockRow, LinearRow, Row
 from pricing.rank1 import RyanFosterRow, SubpathRow
 
@@ -53,7 +55,8 @@ def _decision(formulation: Formulation, row: Row) -> str:
         return f"{'customers left out' if counted else 'penalty units'} {_side(row)}"
     names = [_vertex(formulation, head) for head in row.heads[:3]]
     if row.weights:
-        return f"fleet cost units {_side(row)}"
+        steps = attrs.evolve(row, lower=-math.inf, upper=math.inf) in step_rows(formulation)
+        return f"{'tariff steps' if steps else 'fleet cost units'} {_side(row)}"
     if row.heads == (0,):
         subject = "routes"
     elif row.origin == "inside" and len(names) == 2:

@@ -13,6 +13,8 @@ from pricing.arrays import Floats, floats
 #: The radius of a box, as a share of the mean dual: around a guess, and around proven duals.
 _GUESSED, _PROVEN = 0.1, 0.05
 _WIDENING, _NARROWING = 1.5, 0.9
+#: The most radii that a box moves at once. Duals can lie far below it while a row lacks columns.
+_REACH = 5
 #: In the master's unit. A narrower box is within the LP solver's noise.
 _LEAST_RADIUS = 1e-3
 #: The weight of the centre in smoothing: at first, at least (or else none), at most, and its step.
@@ -100,9 +102,11 @@ class BoxStep:
             self._master.box = DualBox(box.centre, _NARROWING * box.radius)
 
     def follow(self, duals: Floats) -> None:
-        """Moves the box to better duals."""
+        """Moves the box towards better duals."""
         if box := self._master.box:
-            self._master.box = DualBox(duals[: self._rows], box.radius)
+            reach = _REACH * box.radius
+            centre = duals[: self._rows].clip(box.centre - reach, box.centre + reach)
+            self._master.box = DualBox(centre, box.radius)
 
     def expand(self, solution: LpSolution) -> bool:
         """Moves and widens a box that binds, and at last removes it. False if none binds.

@@ -19,11 +19,13 @@ from masters.bounds.total_length import Proposal, TotalLength
 from pricing import Columns
 from pricing.arrays import Floats
 
-#: A round of tightening must close this share of what is to spare for another to follow.
-_LEAST_GAIN = 0.05
-#: A fleet's LP ends above this multiple of the length of the incumbent, or of the fleet's bands.
-_TOO_LONG = 1.12
-_TOO_TIGHT = 1.02
+#: A round of tightening must close this share of what is to spare for another to follow: without
+#: the bands, and with them.
+_LOOSE_GAIN, _BANDED_GAIN = 0.1, 0.05
+#: An LP ends above this multiple of the room of the bands. Without them, also of the incumbent.
+_LOOSE_MARGIN, _BANDED_MARGIN = 1.12, 1.04
+#: How often the LP of one fleet is set up.
+_MOST_RETURNS = 3
 #: The work of pricing a network that the fleet does not use: at least, and as a share of the LP's.
 _LIFTING_WORK, _LIFTING_SHARE = 0.03, 0.05
 
@@ -50,11 +52,11 @@ class LeastLength:
         self._classic, self._length = Classic(state), float(plan.costs.sum())
         self._arcs = state.pricers.state().arcs
         self._paths = [*_paths(plan), *_paths(real.master.columns)]
-        self._counted = self._gain = 0.0
+        self._counted = self._gain = self._bound = 0.0
         #: The rows on the number of routes by network, and what the last solve gave under them.
         self._counts: dict[int, ArcRow] = {}
         self._last: Relaxation[MasterSolution] | None = None
-        self._tried: list[Counter[int]] = []
+        self._tried: list[dict[int, ArcRow]] = []
 
     def cut(self, proposal: Proposal) -> tuple[float, Floats] | None:
         """A constant and a rate for the routes of each network, which together bound the length.
@@ -64,30 +66,16 @@ class LeastLength:
         the proposal is not likely to be cut off.
         """
         state, master = self._state, self._state.master
-        # The first LP for some numbers of vehicles is without their bands, and so serves them all.
-        fleet = Counter(np.repeat(self._loose, proposal.counts).tolist())
-        if fleet in self._tried:
-            fleet = +Counter(dict(enumerate(proposal.counts)))
-        counts = {k: ArcRow("branch", (0,), n, n, networks=(k,)) for k, n in fleet.items()}
-        if not counts:
+        if not any(proposal.counts) or (cutoff := self._prepare(proposal)) is None:
             return None
-        before = self._last.bound if self._last and counts == self._counts else -math.inf
-        if counts == self._counts:
-            if not self._tighten(proposal.room):
-                return None
-        elif self._tried.count(fleet) > 1:
-            return None
-        else:
-            self._change_fleet(counts)
-            self._tried.append(fleet)
-        state.run.bounds = state.bounds = Bounds(_TOO_LONG * max(self._length, proposal.room) if min(counts) >= len(self._loose) else _TOO_TIGHT * proposal.room)
+        state.run.bounds = state.bounds = Bounds(cutoff)
         state.bounds.set_precision(unit=master.unit, resolution=math.inf, step=0.0)
-        started = state.run.work
+        started, counts = state.run.work, self._counts
         self._last, best = self._generation.solve(), self._generation.best
         if best is None:
             self._pause()
             return None
-        self._gain = best.bound - before
+        self._gain, self._bound = best.bound - self._bound, best.bound
         positions = [master.rows.rows.index(row) for row in counts.values()]
         rates, others = np.full(len(self._arcs), -math.inf), best.point.copy()
         rates[list(counts)] = best.point[positions] + best.least[list(counts)]
@@ -95,6 +83,27 @@ class LeastLength:
         self._lift(rates, others, _LIFTING_WORK + _LIFTING_SHARE * (state.run.work - started))
         self._pause()
         return master.dual_value(others), rates
+
+    def _prepare(self, proposal: Proposal) -> float | None:
+        """Sets up the next LP that may cut off a proposal, and gives the value that is enough.
+
+        The first LP for some numbers of vehicles is without bands, and so serves all their bands.
+        """
+        loose = _rows(Counter(np.repeat(self._loose, proposal.counts).tolist()))
+        if is_new := loose not in self._tried:
+            self._change_fleet(loose)
+        if is_new or (self._counts == loose and self._tighten(proposal.room, _LOOSE_GAIN)):
+            return _LOOSE_MARGIN * max(self._length, proposal.room)
+        banded, room = _rows(+Counter(dict(enumerate(proposal.counts)))), proposal.banded_room
+        if self._counts != banded:
+            if goes_on := self._tried.count(banded) < _MOST_RETURNS:
+                self._change_fleet(banded)
+        elif self._last:
+            goes_on = self._tighten(room, _BANDED_GAIN)
+        else:
+            # The last LP had ended early, and the proposal has bought more room since.
+            goes_on = self._bound < _BANDED_MARGIN * room and self._gain > 0
+        return _BANDED_MARGIN * room if goes_on else None
 
     def _lift(self, rates: Floats, duals: Floats, work: float) -> None:
         """Fills in the rates of the other bands of the types in use, and of the other types."""
@@ -118,18 +127,22 @@ class LeastLength:
         every = np.ones((state.formulation.size,) * 2, dtype=bool)
         for k, (labeller, arcs) in enumerate(zip(pricers.labellers, self._arcs, strict=True)):
             labeller.arcs = arcs if k in counts else arcs.without(every)
-        paths = list(dict.fromkeys([*_paths(master.columns), *self._paths]))
+        # Without routes to single orders a short band may have no column, and its dual no limit.
+        alone = ((order,) for order in range(1, master.partition_size + 1))
+        paths = list(dict.fromkeys([*_paths(master.columns), *self._paths, *alone]))
         master.keep_rows(np.array([row not in self._counts.values() for row in master.rows.rows]))
         master.keep_columns(np.isin(master.columns.networks, list(counts)))
         master.add_rows(list(counts.values()))
         columns = pricers.cheapest_columns(((k,), paths) for k in counts)
         master.add_columns(columns.take(pricers.admits(columns)))
-        self._counts, self._paths, state.lp.centre = counts, [], None
+        self._counts, self._paths, self._bound = counts, [], -math.inf
+        self._tried.append(counts)
+        state.lp.centre = None
 
-    def _tighten(self, room: float) -> bool:
+    def _tighten(self, room: float, least_gain: float) -> bool:
         """Adds capacity cuts and forbids cycles, if that may raise the LP above ``room``."""
         state, last = self._state, self._last
-        if last is None or _LEAST_GAIN * (room - last.solution.value) > self._gain:
+        if last is None or least_gain * (room - last.solution.value) > self._gain:
             return False
         with state.run.clock.spending("cuts"):
             cuts = list(self._classic.separate(Fractional(state, last.solution)))
@@ -140,6 +153,10 @@ class LeastLength:
     def _pause(self, *_: object) -> None:
         work, self._counted = self._state.run.work - self._counted, self._state.run.work
         self._spent(work)
+
+
+def _rows(fleet: Counter[int]) -> dict[int, ArcRow]:
+    return {k: ArcRow("branch", (0,), n, n, networks=(k,)) for k, n in fleet.items()}
 
 
 def _paths(columns: Columns) -> list[tuple[int, ...]]:

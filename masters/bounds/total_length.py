@@ -29,12 +29,14 @@ class Proposal:
     """No solution costs less than ``bound``, and the relaxation reaches that with this fleet.
 
     ``counts`` are the routes of each band, and ``room`` the total length that those bands allow.
-    There are no routes if the solver has failed or run out of time.
+    ``banded_room`` also counts what lies beyond their ends at the steep rate. There are no routes
+    if the solver has failed or run out of time.
     """
 
     bound: float
     counts: tuple[int, ...]
     room: float
+    banded_room: float
 
 
 class TotalLength(AggregateRelaxation):
@@ -86,7 +88,9 @@ class TotalLength(AggregateRelaxation):
         bound = self._mip.bound(*self._costs, seconds=seconds, most_nodes=_MOST_NODES)
         routes, (length, legs) = self._mip.solution[self._routes], self._length
         room = np.maximum(routes * self._ends, legs.unit * self._mip.solution[length]).sum()
-        return Proposal(bound, tuple(routes.round().astype(int).tolist()), room)
+        beyond = legs.unit * sum(self._mip.solution[each].sum() for each in self._beyond.values())
+        counts = tuple(routes.round().astype(int).tolist())
+        return Proposal(bound, counts, room, room + _STEEP * beyond)
 
     def cut(self, constant: float, rates: Floats) -> None:
         """Adds that the length is at least ``constant`` plus a rate for each route.

@@ -10,12 +10,14 @@ import bp
 from bp.routing.state import SearchState
 from bp.runtime.limits import Clock
 from bp.runtime.run import Run
+from bp.variants.least_length import LeastLength
 from bp.variants.total_length import TotalLengthBound
 from experiments.soak.enumeration import optimum
 from experiments.soak.random_instances import draw_instance
 from instances import Tariff
 from masters.bounds.total_length import TotalLength
 from masters.formulations import formulate
+from pricing import Columns
 
 SLOW = {"heuristic_pricing": False, "box_step": False, "columns_per_iteration": 2}
 
@@ -40,6 +42,17 @@ def drawn():
             yield instance, best
 
 
+def few_orders():
+    return (each for each in drawn() if not each[0].split_orders)
+
+
+def all_routes(formulation, network):
+    orders = range(1, formulation.orders.count + 1)
+    paths = (p for size in orders for p in itertools.permutations(orders, size))
+    columns = (formulation.column(network, path) for path in paths)
+    return Columns.of(c for c in columns if c.cost < math.inf)
+
+
 def bounds_of(instance, solver):
     state = SearchState(formulate(instance), Run(bp.Settings(solver=solver), Clock(None)))
     state.incumbent.offer(bp.solve(instance, solver=solver).routes, "start")
@@ -55,8 +68,33 @@ def test_the_cuts_raise_the_bound_and_never_past_an_enumerated_optimum():
     assert raised >= 3
 
 
-@pytest.mark.parametrize(("used", "least", "counts"), [(0, 12, (0, 1)), (1, 15, (1, 0))])
-def test_a_cut_holds_for_smaller_vehicles_and_not_for_larger(used, least, counts):
+def test_each_rate_bounds_every_route_of_its_network(monkeypatch):
+    cuts, lift = [], LeastLength._lift
+
+    def recorded(self, rates, duals, work):
+        lift(self, rates, duals, work)
+        paid = self._state.master.rows.for_pricing(duals, 1.0)
+        cuts.append((self._state.formulation, paid, rates, min(self._counts) < len(self._loose)))
+
+    monkeypatch.setattr(LeastLength, "_lift", recorded)
+    for instance, _ in itertools.islice(few_orders(), 4):
+        bounds_of(instance, "highs")
+    assert any(is_banded for *_, is_banded in cuts)
+    for formulation, paid, rates, _ in cuts:
+        for k in np.flatnonzero(rates > -math.inf):
+            least = paid[k].reduced_costs(all_routes(formulation, k)).min(initial=math.inf)
+            assert rates[k] <= least + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("rates", "least", "counts"),
+    [
+        ({4: 0.5}, 12, (0, 0, 1, 0)),
+        ({4: 0.5, 5: 0.5}, 15, (0, 1, 0, 0)),
+        ({0: 0.5, 4: 0.0, 5: 0.0}, 12, (0, 0, 1, 0)),
+    ],
+)
+def test_a_band_takes_its_own_rate_or_its_types_and_else_escapes_a_cut(rates, least, counts):
     nodes = [bp.Node("D", "depot", 0, 0), *(bp.Node(f"c{x}", "customer", x, 0) for x in (-1, 1))]
     fleet = [
         bp.VehicleType(name, capacity=capacity, tariff=Tariff((0, 4.2, 50), prices, 1))
@@ -64,7 +102,7 @@ def test_a_cut_holds_for_smaller_vehicles_and_not_for_larger(used, least, counts
     ]
     relaxation = TotalLength(formulate(bp.Instance("one", nodes, fleet)), "highs")
     assert relaxation.propose(math.inf).bound == pytest.approx(10)
-    relaxation.cut(4.0, {used: 0.5})
+    relaxation.cut(4.0, np.array([rates.get(k, -math.inf) for k in range(6)]))
     proposal = relaxation.propose(math.inf)
     assert (proposal.bound, proposal.counts) == (pytest.approx(least), counts)
 

@@ -1,0 +1,85 @@
+"""What a tariff adds to the search: rows on the fleet, knapsack bounds, steps and budgets."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import bp
+from bp.heuristics.budgets import Budgets
+from bp.heuristics.fleets import Fleets
+from bp.routing.knapsack_bounds import KnapsackBounds
+from instances import Tariff
+from masters import Formulation
+from masters.formulations.tariff import room_rows, step_rows
+from pricing import Duals
+from pricing.annealing import Annealing, Regime
+from tests.bp.variants.test_total_length import all_routes
+
+
+def hired(seed, customers=5):
+    """Three sizes of vehicle, on a matrix without the triangle inequality."""
+    rng = np.random.default_rng(seed)
+    demands = rng.integers(0, 9, customers).tolist()
+    nodes = [bp.Node(f"c{k}", "customer", demand=d) for k, d in enumerate(demands)]
+    fleet = [
+        bp.VehicleType(
+            f"t{size}",
+            capacity=size,
+            tariff=Tariff((0, 12, 20, 30), (price, price + 5, price + 9), 1),
+        )
+        for size, price in [(8, 10), (12, 17), (21, 40)]
+    ]
+    distance = rng.integers(1, 10, (customers + 1,) * 2) * (1 - np.eye(customers + 1))
+    return bp.Instance("hired", [bp.Node("D", "depot"), *nodes], fleet, distance=distance)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_route_is_below_its_knapsack_bound(seed):
+    formulation, rng = Formulation(hired(seed)), np.random.default_rng(seed)
+    bounds, tight = KnapsackBounds(formulation), 0
+    for k in range(len(formulation.networks)):
+        routes = all_routes(formulation, k)
+        for noise in (0, 3):
+            duals = Duals(rng.normal(4, 4, 6) + rng.normal(0, noise, (6, 6)))
+            least = duals.reduced_costs(routes).min(initial=math.inf)
+            assert bounds.least(k, duals) <= least
+            tight += bounds.least(k, duals) > least - 1
+    assert tight
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_fleet_with_room_for_the_goods_meets_the_rows(seed):
+    formulation = Formulation(hired(seed, customers=8))
+    rows, demand = list(room_rows(formulation)), formulation.orders.demands().sum()
+    fleets = [n for n in itertools.product(range(9), repeat=3) if np.dot(n, (8, 12, 21)) >= demand]
+    assert rows
+    for row in rows:
+        assert min(np.dot(n, row.by_network(9)[::3]) for n in fleets) >= row.lower
+
+
+def test_steps_are_counted_above_the_first_band_and_in_all():
+    above, in_all = (row.by_network(9).tolist() for row in step_rows(Formulation(hired(0))))
+    assert (above, in_all) == ([0, 1, 2] * 3, [2, 3, 4, 4, 5, 6, 9, 10, 11])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_plan_that_is_completed_under_a_target_is_cheaper(seed):
+    formulation = Formulation(hired(seed, customers=14), split_bands=False)
+    fleets, required = Fleets(formulation, "highs"), [False] + [True] * 14
+    budgets = Budgets(formulation, fleets, random.Random(seed))
+    annealing = Annealing(formulation.orders, formulation.networks, seed)
+    annealing.load((), Regime(fleets.whole, required, 5, 1, 0, 0))
+    routes, costs = annealing.best(), [annealing.best_cost]
+    for _ in range(12):
+        target = budgets.next_below(routes, costs[-1])
+        annealing.load(target.start, Regime(target.fleet, required, 5, 1, 0, 0, target.budget))
+        annealing.run(0.001, (0.2, 0.2), (0.7, 0.7), until_complete=True)
+        budgets.note(target, annealing.least_absent)
+        assert annealing.complete == (annealing.least_absent == 0)
+        if annealing.complete:
+            assert annealing.best_cost < costs[-1]
+            routes, costs = annealing.best(), [*costs, annealing.best_cost]
+    assert len(costs) > 1
