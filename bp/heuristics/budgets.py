@@ -19,7 +19,7 @@ from pricing import Column
 
 #: A budget is below the plan's cost by this share of a step of the tariff.
 _LEAST_CUT = 0.02
-#: Fleets are ranked by the customers that a try is expected to leave out. For an untried one that is
+#: Fleets are ranked by the customers that a try is expected to leave out. For a new one that is
 #: a constant, and so many for each vehicle that changes and for each step in its price.
 _UNTRIED, _PER_VEHICLE, _PER_STEP = 0.3, 0.15, 0.2
 #: For another it is the fewest so far, and so many for each try.

@@ -47,7 +47,7 @@ _FIXED_SHARE = 0.3
 _SQUEEZE_SHARE, _LEAST_SQUEEZE_SHARE = 1.0, 0.25
 #: The temperatures meanwhile, of which one is drawn.
 _SQUEEZE_HEATS = (0.5, 4.0)
-#: The same shares for trying a smaller budget under a tariff, and the steps for each customer of one try.
+#: The same shares for trying smaller budgets under a tariff, and a try's steps for each customer.
 _UNDERCUT_SHARE, _LEAST_UNDERCUT_SHARE, _UNDERCUT_STEPS = 2.0, 0.5, 30
 #: Meanwhile: the temperatures, in steps of the tariff, of which one is drawn; and the steepness.
 _UNDERCUT_HEATS, _UNDERCUT_STEEPNESS = (0.02, 0.06), (0.7, 0.7)
