@@ -12,6 +12,7 @@ import numpy as np
 from bp.colgen.protocols import PricingResult
 from bp.routing.answers import Answers
 from bp.routing.column_archive import ColumnArchive
+from bp.routing.knapsack_bounds import KnapsackBounds
 from bp.routing.partial_pricing import PartialPricing
 from bp.routing.surveys import Call, Surveys
 from bp.settings import Settings
@@ -37,6 +38,8 @@ _MANY = 4
 _NEGLIGIBLE = 1e-6
 #: After one network's full search has found a column, the next may take this share of its work.
 _FOLLOW_UP = 0.5
+#: The work that one of many networks gets before the others have been asked.
+_FIRST_TRY = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -81,6 +84,7 @@ class Pricers:
         self._many = formulation.columns_are_routes and len(self.labellers) >= _MANY
         prices = [max(n.fixed_cost, formulation.scale.route_cost) for n in formulation.networks]
         self._turns = PartialPricing(floats(prices), many=self._many)
+        self.knapsacks = KnapsackBounds(formulation)
         self._worthwhile = 1e-5 * formulation.scale.route_cost
 
     @property
@@ -150,6 +154,8 @@ class Pricers:
         by_network = self._master.rows.for_pricing(duals, self._master.cost_weight)
         count, slow = len(self.labellers), self.any_guided
         alive = [k for k in range(count) if self._has_routes(k)]
+        if self._many and not self.pools:
+            alive = [k for k in alive if self.knapsacks.least(k, by_network[k]) < 0]
         answers = Answers(most if count == 1 else max(1, most // 2), self._worthwhile)
         for labeller in self.labellers:
             labeller.nearby.known = self._master.columns
@@ -157,6 +163,9 @@ class Pricers:
 
         defer = slow and stage == Stage.EXACT and (len(alive) > 1 or self._surveys.climbs)
         deferred = {k: 0.0 for k in alive if defer and self.labellers[k].guided}
+        if self._many and stage == Stage.EXACT and not self.pools:
+            # A network may turn out to be slow only in this call.
+            deferred = dict.fromkeys(alive, min(_FIRST_TRY, budget().work)) | deferred
         turns = self._turns.turns(alive, stage, most, slow=slow, listed=bool(self.pools))
         for networks, enough in turns:
             ask(networks, deferred)
