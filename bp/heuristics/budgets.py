@@ -6,9 +6,7 @@ get ever dearer until the routes make room for them.
 """
 
 import math
-import statistics
 from collections.abc import Sequence
-from itertools import pairwise
 from random import Random
 
 import attrs
@@ -44,10 +42,7 @@ class Budgets:
     def __init__(self, formulation: Formulation, fleets: Fleets, rng: Random) -> None:
         self._fleets, self._rng = fleets, rng
         self._fixed_costs = [network.fixed_cost for network in formulation.networks]
-        tariffs = (vehicle.tariff for vehicle in formulation.instance.fleet if vehicle.tariff)
-        steps = [b - a for tariff in tariffs for a, b in pairwise(tariff.prices) if a < b]
-        #: What the next band typically costs more, or 0 without bands.
-        self.step = statistics.median(steps) if steps else 0.0
+        self.step = formulation.scale.tariff_step
         #: The cost to beat, and for each fleet near that plan's its rank and its tries.
         self._cost, self._ranks = math.inf, dict[Counts, tuple[float, int]]()
 

@@ -4,7 +4,6 @@ import attrs
 import numpy as np
 
 from masters import Formulation, Master
-from masters.formulations.tariff import band_step
 from pricing import Columns
 from pricing.arrays import Floats, floats
 
@@ -16,7 +15,7 @@ def guess_duals(master: Master, routes: Columns) -> Floats:
     if any(row.weights and row.role != "fleet" for row in counts):
         # The row on the fleet's price pays for the vehicles, and the orders for the rest.
         routes = attrs.evolve(routes, costs=routes.costs - fixed[routes.networks])
-    elif step := band_step(master.formulation):
+    elif step := master.formulation.scale.tariff_step:
         # So does a row on the fleet that the routes only just meet, but for the first band's step.
         paid = np.zeros(len(routes))
         for row in counts:

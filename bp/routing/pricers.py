@@ -154,7 +154,7 @@ class Pricers:
         by_network = self._master.rows.for_pricing(duals, self._master.cost_weight)
         count, slow = len(self.labellers), self.any_guided
         alive = [k for k in range(count) if self._has_routes(k)]
-        if self._many and not self.pools:
+        if self._many and self.labellers[0].options.relaxation_bounds and not self.pools:
             alive = [k for k in alive if self.knapsacks.least(k, by_network[k]) < 0]
         answers = Answers(most if count == 1 else max(1, most // 2), self._worthwhile)
         for labeller in self.labellers:

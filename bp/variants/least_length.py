@@ -45,7 +45,8 @@ class LeastLength:
         #: For each band, the network of its type without a limit on the length.
         self._loose = [len(fleets.bands) + band.type for band in fleets.bands]
         routes = real.pricers.columns_of(real.incumbent.routes or ())
-        plan = state.pricers.cheapest_columns([(sorted(set(self._loose)), _paths(routes))])
+        types = tuple(sorted(set(self._loose)))
+        plan = state.pricers.cheapest_columns([(types, _paths(routes))])
         self._generation = ColumnGeneration[MasterSolution](
             state.lp, guess_duals=lambda: guess_duals(state.master, plan), pause=self._pause
         )

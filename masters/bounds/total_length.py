@@ -77,8 +77,9 @@ class TotalLength(AggregateRelaxation):
             if band.rate_beyond is None and band.end < np.inf:
                 limited[band.end].append(fleet[-1].name)
         fleet += [vehicle.replace(name=f"type {k}") for k, vehicle in enumerate(types)]
+        legs = tuple(map(tuple, instance.distance.tolist()))
         limits = [
-            DeclaredResource(f"end {k}", per_arc=instance.distance, limit=end, vehicles=names)
+            DeclaredResource(f"end {k}", per_arc=legs, limit=end, vehicles=tuple(names))
             for k, (end, names) in enumerate(limited.items())
         ]
         return instance.replace(fleet=fleet, resources=limits, constraints=(), variables=())

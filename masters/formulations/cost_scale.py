@@ -75,6 +75,13 @@ class CostScale:
         return float(np.diff(np.unique(lumps)).min(initial=np.inf))
 
     @cached_property
+    def tariff_step(self) -> float:
+        """What the next band of a tariff typically costs more, or 0 if there are no bands."""
+        tariffs = (vehicle.tariff for vehicle in self._orders.instance.fleet if vehicle.tariff)
+        steps = [step for tariff in tariffs for step in np.diff(tariff.prices) if step > 0]
+        return float(np.median(steps)) if steps else 0.0
+
+    @cached_property
     def initial_artificial_cost(self) -> float:
         """The first cost of an artificial variable: more than most orders are worth."""
         return float(

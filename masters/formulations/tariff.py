@@ -32,22 +32,16 @@ def band_groups(formulation: Formulation) -> list[tuple[int, ...]]:
     return list(dict.fromkeys(groups))
 
 
-def band_step(formulation: Formulation) -> float:
-    """What the next band typically costs more, or 0 if no type has two networks."""
-    prices = _prices(formulation)
-    steps = np.concatenate([np.diff(prices[list(own)]) for own in formulation.fleets])
-    return float(np.median(steps)) if len(steps) else 0.0
-
-
 def step_rows(formulation: Formulation) -> list[ArcRow]:
     """Sums that count the routes' prices in whole steps: above each type's first band, and in all.
 
     Two routes in a second band cost about as much as one in the first and one in the third. So a
     branching on one band only moves the fraction to another, while one on these sums does not.
     """
-    if not (step := band_step(formulation)):
+    step = formulation.scale.tariff_step
+    if not step or all(len(own) < 2 for own in formulation.fleets):
         return []
-    prices = _prices(formulation)
+    prices = floats([network.fixed_cost for network in formulation.networks])
     first = floats(
         [prices[formulation.fleets[each.vehicle][0]] for each in formulation.subproblems]
     )
@@ -64,15 +58,11 @@ def room_rows(formulation: Formulation) -> Iterator[ArcRow]:
     for demands, rooms in () if formulation.orders.visits else goods(formulation):
         for size in np.unique(rooms[(rooms > 0) & (rooms * _MOST_UNITS >= rooms.max())]):
             if size < math.inf:
-                weights = np.ceil(rooms / size - 1e-5)
+                weights = np.maximum(np.ceil(rooms / size - 1e-5), rooms > 0)
                 # Large enough for every vehicle to fit its units, the tolerance included.
                 unit = (rooms[weights > 0] / weights[weights > 0]).max()
                 if (least := math.ceil(demands.sum() / unit - 1e-9)) > 1:
                     yield _row("fleet", weights, least)
-
-
-def _prices(formulation: Formulation) -> Floats:
-    return floats([network.fixed_cost for network in formulation.networks])
 
 
 def _row(role: Role, weights: Floats, lower: float = -math.inf) -> ArcRow:
