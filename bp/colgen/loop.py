@@ -25,6 +25,8 @@ _THRESHOLD = 1e-7
 _COLUMN_SHARE = {Stage.GREEDY: 0.4, Stage.CAREFUL: 2 / 3, Stage.EXACT: 1.0}
 #: A heuristic stage that finds fewer columns than this has run dry.
 _FEW = 10
+#: After cuts or branching, so many pricing calls often suffice, so smoothing waits for them.
+_UNSMOOTHED = 15
 #: The most iterations that the greedy stage sits out when it keeps running dry.
 _MOST_SKIPS = 8
 #: Column generation ends when it could gain no more than this share of the gap.
@@ -198,7 +200,8 @@ class ColumnGeneration(Generic[Solution]):
         run, master, pricing, in_out = self._run, self._master, self._lp.pricing, self._in_out
         steered = run.settings.smoothing and not pricing.by_inspection
         in_out.reset()
-        smoothing = self._centred(None if master.phase_one else self._lp.centre, steered)
+        start = None if master.phase_one else self._lp.centre
+        smoothing = self._centred(start, steered, _UNSMOOTHED if start else 0)
         stage = Stage.GREEDY
         best: Relaxation[Solution] | None = None
         while True:
@@ -257,12 +260,12 @@ class ColumnGeneration(Generic[Solution]):
             if not master.phase_one and run.bounds.node_is_closed:
                 return None
 
-    def _centred(self, centre: StabilityCentre | None, steered: bool) -> Smoothing:
+    def _centred(self, centre: StabilityCentre | None, steered: bool, delay: int = 0) -> Smoothing:
         """Stabilises around duals whose bound is proven, if there are any."""
         rows = self._master.row_keys
         if centre:
             self._in_out.offer(centre.point(rows), centre.bound)
-        return Smoothing(centre if steered else None, rows)
+        return Smoothing(centre if steered else None, rows, delay)
 
     def _note_yield(
         self, stage: Stage, priced: PricingResult[Any], added: int, mispricings: int

@@ -36,18 +36,21 @@ class StabilityCentre:
 class Smoothing:
     """Prices between the master's duals and the best seen, with a weight that adjusts itself.
 
-    After Wentges 1997, and Pessoa, Sadykov, Uchoa and Vanderbeck 2018.
+    After Wentges 1997, and Pessoa, Sadykov, Uchoa and Vanderbeck 2018. For the first
+    ``delay`` calls that it learns from, it only keeps track of the best duals.
     """
 
-    def __init__(self, start: StabilityCentre | None, rows: Sequence[Hashable]) -> None:
-        self._weight = _FIRST_WEIGHT
+    def __init__(
+        self, start: StabilityCentre | None, rows: Sequence[Hashable], delay: int = 0
+    ) -> None:
+        self._weight, self._delay = _FIRST_WEIGHT, delay
         self._centre = start.point(rows) if start else None
         self._merit = self._proven = start.bound if start else -math.inf
 
     def point(self, duals: Floats, mispricings: int) -> Floats:
         """The duals to price at. Each mispricing moves them nearer to the master's ``duals``."""
         weight = 1 - (mispricings + 1) * (1 - self._weight) if mispricings < 2 else 0.0
-        if self._centre is None or weight < _LEAST_WEIGHT:
+        if self._centre is None or self._delay or weight < _LEAST_WEIGHT:
             return duals
         return weight * self._centre + (1 - weight) * duals
 
@@ -56,7 +59,9 @@ class Smoothing:
 
         ``merit`` estimates the Lagrangian function there, and ``ascent`` its slope.
         """
-        if self._centre is not None:
+        if self._delay:
+            self._delay -= 1
+        elif self._centre is not None:
             if (ascent * (duals - self._centre)).sum() > 0:
                 self._weight = max(0.0, self._weight - _WEIGHT_STEP)
             else:
