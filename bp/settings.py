@@ -110,8 +110,8 @@ class Settings:
     max_enumerated_routes
         The number of routes at which an enumeration is given up.
     final_mip_routes
-        The number of enumerated routes up to which a node is finished as a MIP. By default it is
-        3000 for bp's own branch-and-cut, and 150 for the MIP solver.
+        The number of enumerated routes up to which a node goes to the MIP solver. bp's own
+        branch-and-cut takes 20 times as many.
     branching_candidates
         The most candidates that strong branching tries on the LP.
     heuristic_share
@@ -247,9 +247,7 @@ class Settings:
     cuts_per_round: int = attrs.field(default=60, validator=_number(1, integer=True))
     tailing_off: float = attrs.field(default=0.02, validator=_number(0))
     max_enumerated_routes: int = attrs.field(default=500_000, validator=_number(0, integer=True))
-    final_mip_routes: int | None = attrs.field(
-        default=None, validator=_number(0, integer=True, optional=True)
-    )
+    final_mip_routes: int = attrs.field(default=150, validator=_number(0, integer=True))
     branching_candidates: int = attrs.field(default=30, validator=_number(1, integer=True))
     heuristic_share: float = attrs.field(default=0.25, validator=_number(0))
     guide_above: float = attrs.field(default=0.01, validator=_number(0))

@@ -10,20 +10,18 @@ from pricing import Columns
 
 #: The MIP is solved so many times at most, each time with the lazy rows that the last one broke.
 _MOST_ROUNDS = 4
-#: The most routes that are worth a final MIP: by bp's own search, and by a MIP solver.
-_FINAL_ROUTES, _SOLVERS_FINAL_ROUTES = 3000, 150
+#: bp's own search takes so many times the routes that are worth a MIP solver's final MIP.
+_OWN_REACH = 20
 #: A better solution gains a full step, so it gains more than this share of one despite rounding.
 _STEP_SHARE = 0.9
 
 
 def suits_final_mip(state: SearchState) -> bool:
     """Whether the node's routes are enumerated, and few enough to finish it as a MIP."""
-    if (most := state.settings.final_mip_routes) is None:
-        own = has_own_search(state.formulation, state.settings.solver, state.master.rows)
-        # A day may serve no order, and such a column leaves the MIP to the solver.
-        own &= state.formulation.columns_are_routes
-        most = _FINAL_ROUTES if own else _SOLVERS_FINAL_ROUTES
-    return state.pricers.pooled_count() <= most
+    own = has_own_search(state.formulation, state.settings.solver, state.master.rows)
+    # A day may serve no order, and such a column leaves the MIP to the solver.
+    factor = _OWN_REACH if own and state.formulation.columns_are_routes else 1
+    return state.pricers.pooled_count() <= factor * state.settings.final_mip_routes
 
 
 def select_among(
