@@ -58,6 +58,9 @@ class Surveys:
 
         A search below a ceiling prunes far more, and if it finds nothing the ceiling is a bound.
         The same tables serve every step, and each takes about as long as all before it.
+
+        Until there is a good column the ceilings go on up to 0. So a climb that finishes without
+        one has bounded or searched every network at 0, as a call without ceilings would.
         """
         answers, before = call.answers, call.answers.work
         if answers.found and call.work + before < self._due:

@@ -11,11 +11,15 @@ import bp
 from bp.heuristics.budgets import Budgets
 from bp.heuristics.fleets import Fleets
 from bp.routing.knapsack_bounds import KnapsackBounds
+from experiments.soak.depots import draw_depots
+from experiments.soak.pickups import draw_collecting_tanks, draw_listable
+from experiments.soak.random_instances import draw_instance
 from instances import Tariff
 from masters import Formulation
 from masters.formulations.tariff import room_rows, step_rows
 from pricing import Duals
 from pricing.annealing import Annealing, Regime
+from tests.bp.search.test_many_networks import routes_of
 from tests.bp.variants.test_total_length import all_routes
 
 
@@ -48,6 +52,23 @@ def test_no_route_is_below_its_knapsack_bound(seed):
             assert bounds.least(k, duals) <= least
             tight += bounds.least(k, duals) > least - 1
     assert tight
+
+
+@pytest.mark.parametrize("draw", [draw_instance, draw_listable, draw_collecting_tanks, draw_depots])
+@pytest.mark.parametrize("count", [5, pytest.param(100, marks=pytest.mark.exhaustive)])
+def test_knapsack_bounds_hold_with_split_orders_pickups_requests_and_tanks(draw, count):
+    bounded = 0
+    for seed in range(count):
+        formulation, rng = Formulation(draw(seed)), np.random.default_rng(seed)
+        bounds = KnapsackBounds(formulation)
+        for k, part in enumerate(formulation.subproblems):
+            # Prizes so large that the load decides which route is best.
+            duals = Duals.on_visits(rng.uniform(0, 1e4, formulation.size))
+            least = bounds.least(k, duals)
+            if least != -math.inf and formulation.instance.fleet[part.vehicle].count != 0:
+                assert least <= duals.reduced_costs(routes_of(part.network)).min(initial=math.inf)
+                bounded += 1
+    assert bounded
 
 
 @pytest.mark.parametrize("seed", range(6))
