@@ -1,6 +1,6 @@
 """The small tier: an instance of 3 to 5 customers, and several ways to its optimum."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from random import Random
 from typing import Any
@@ -24,7 +24,8 @@ from experiments.soak.metamorphic import renumbered, rescaled
 from experiments.soak.oracle import Oracle
 from experiments.soak.running import PARTS, PATIENCE, Trial, parts_at_work, provoking, solve
 from experiments.soak.tanks import draw_tanks
-from instances import Instance
+from experiments.soak.tariffs import draw_bands
+from instances import Instance, Route
 
 
 def _by_whole_times(instance: Instance) -> float | None:
@@ -58,6 +59,7 @@ KINDS: dict[str, tuple[Callable[[int], Instance], _Oracle | None]] = {
     "curves": (draw_curves, _by_whole_times),
     "own-master": (own_masters.draw_master, own_masters.optimum),
     "own-resource": (python_resources.draw_instance, _by_sets),
+    "bands": (draw_bands, optimum),
 }
 HEADINGS = "feasible", "enumeration", "compact", "bp", "renumbered", "rescaled"
 
@@ -68,7 +70,7 @@ def trial(seed: int, forced: Mapping[str, Any], compact_seconds: float = 2.0) ->
     The kinds of instance take turns, and so do the two solvers. A way is counted if it settles the
     instance. If it does not, its bound must still agree.
     """
-    kind = list(KINDS)[seed % len(KINDS)]
+    kind = _kind(seed)
     draw, oracle = KINDS[kind]
     instance, reported, faults = draw(seed), [], []
     fired = dict.fromkeys(PARTS, False)
@@ -109,3 +111,16 @@ def _ways(
     yield "renumbered", renumbered(instance, seed), 1.0, bare | chosen | provoking(random)
     money, length = random.choice([1e-3, 0.37, 1e6]), random.choice([0.25, 1, 3, 1000])
     yield "rescaled", rescaled(instance, money, length), money, bare | provoking(random)
+    if _kind(seed) == "bands" and (plan := _plan_without_tariffs(instance)):
+        # The total-length bound waits for a plan, and an optimal one would hide its faults.
+        slow = {"stall_work": 0.0, "heuristic_pricing": False, "columns_per_iteration": 2}
+        yield "started", instance, 1.0, bare | slow | {"start": plan}
+
+
+def _kind(seed: int) -> str:
+    return list(KINDS)[seed % len(KINDS)]
+
+
+def _plan_without_tariffs(instance: Instance) -> Sequence[Route] | None:
+    fleet = [vehicle.replace(tariff=None) for vehicle in instance.fleet]
+    return solve(instance.replace(fleet=fleet), solver="highs", time_limit=PATIENCE).routes

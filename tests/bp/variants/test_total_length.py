@@ -14,10 +14,12 @@ from bp.variants.least_length import LeastLength
 from bp.variants.total_length import TotalLengthBound
 from experiments.soak.enumeration import optimum
 from experiments.soak.random_instances import draw_instance
+from experiments.soak.tariffs import draw_bands
 from instances import Tariff
 from masters.bounds.total_length import TotalLength
 from masters.formulations import formulate
 from pricing import Columns
+from tests.cases import sweep
 
 SLOW = {"heuristic_pricing": False, "box_step": False, "columns_per_iteration": 2}
 
@@ -33,6 +35,13 @@ def with_narrow_bands(instance, seed):
         name = f"{vehicle.name}-{larger}"
         fleet.append(vehicle.replace(name=name, tariff=tariff, capacity=capacity, distance_cost=0))
     return instance.replace(fleet=fleet)
+
+
+def with_edges_moved(instance, by):
+    def moved(tariff):
+        return tariff and tariff.replace(starts=[0, *(end + by for end in tariff.starts[1:])])
+
+    return instance.replace(fleet=[v.replace(tariff=moved(v.tariff)) for v in instance.fleet])
 
 
 def drawn():
@@ -66,6 +75,19 @@ def test_the_cuts_raise_the_bound_and_never_past_an_enumerated_optimum():
         assert max(bounds) <= best
         raised += bounds[-1] > bounds[0] + 0.5
     assert raised >= 3
+
+
+@sweep("seeds", range(6), range(6, 150))
+def test_the_bound_holds_where_routes_end_on_the_edges_of_bands(seeds):
+    tight = 0
+    for seed in seeds:
+        # Within the tolerance, a route just past an edge still pays the lower price.
+        instance = with_edges_moved(draw_bands(seed), -9e-7 * (seed % 2))
+        if (best := optimum(instance)) is not None:
+            bounds = bounds_of(instance, "highs")
+            assert max(bounds) <= best + 1e-9, seed
+            tight += bounds[0] + 0.5 < bounds[-1] == pytest.approx(best, abs=1e-3)
+    assert tight
 
 
 def test_each_rate_bounds_every_route_of_its_network(monkeypatch):

@@ -22,7 +22,7 @@ def test_a_short_soak_is_clean(bp):
     count = len(trials.KINDS)
     status, out, _ = bp(f"soak --count {count} --time-limit 0.1")
     drawn, _, enumerated, _, *solved, faulty = map(int, out.splitlines()[-1].split()[1:])
-    assert (status, drawn, enumerated, solved, faulty) == (0, count, 14, [count] * 3, 0)
+    assert (status, drawn, enumerated, solved, faulty) == (0, count, 15, [count] * 3, 0)
 
 
 def test_a_wrong_proof_is_caught_and_its_instance_kept(bp, monkeypatch):
