@@ -10,6 +10,7 @@ from masters.bounds.aggregate import AggregateRelaxation
 from masters.bounds.legs import Legs
 from masters.formulations.set_partitioning import Formulation
 from pricing.arrays import Floats, floats
+from pricing.resources.contract import stretched
 
 #: The features under which a solution's length is the cost of the same routes in ``by_length``.
 _KEPT = frozenset(
@@ -72,7 +73,9 @@ class TotalLength(AggregateRelaxation):
         types = [v.replace(**free, **dict.fromkeys(costs, 0.0)) for v in instance.fleet]
         fleet, limited = [], defaultdict[float, list[str]](list)
         for k, band in enumerate(self.bands):
-            steep = Tariff((0.0, band.end), (0.0,), _STEEP) if k in self._beyond else None
+            # A route that passes the end within the tolerance pays for nothing beyond it.
+            edges = 0.0, stretched(band.end)
+            steep = Tariff(edges, (0.0,), _STEEP) if k in self._beyond else None
             fleet.append(types[band.type].replace(name=f"band {k}", tariff=steep))
             if band.rate_beyond is None and band.end < np.inf:
                 limited[band.end].append(fleet[-1].name)

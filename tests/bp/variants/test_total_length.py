@@ -77,7 +77,7 @@ def test_the_cuts_raise_the_bound_and_never_past_an_enumerated_optimum():
     assert raised >= 3
 
 
-@sweep("seeds", range(6), range(6, 150))
+@sweep("seeds", [*range(6), 53], range(6, 150))
 def test_the_bound_holds_where_routes_end_on_the_edges_of_bands(seeds):
     tight = 0
     for seed in seeds:
