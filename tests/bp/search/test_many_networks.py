@@ -27,6 +27,7 @@ def narrow_beams_and_a_survey_on_every_call(monkeypatch):
     monkeypatch.setattr("pricing.espprc.guided._ADAPTATION", 1)
     monkeypatch.setattr("pricing.espprc.guided._BEAM_SHARE", 0)
     monkeypatch.setattr("bp.routing.surveys._PERIOD", 0)
+    monkeypatch.setattr("bp.routing.surveys._LEAST_WORK", 1e-4)
 
 
 def draw_bands(seed):

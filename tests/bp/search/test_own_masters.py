@@ -92,7 +92,9 @@ def test_the_whole_method_works_on_an_own_master(permitted, solver):
 
 
 @pytest.mark.parametrize("side", ["upper", "lower"])
-def test_enumeration_keeps_a_dearer_route_only_where_a_row_may_want_it(side):
+def test_enumeration_keeps_a_dearer_route_only_where_a_row_may_want_it(side, monkeypatch):
+    # Under the lower limit most routes have a reduced cost of 0, and are slow to list.
+    monkeypatch.setattr("bp.search.fixing_and_enumeration._LEAST_WORK", 5.0)
     plain = town(9)
     least = bp.solve(plain.replace(fleet=plain.fleet[:1]), solver="highs").distance
     # More distance on the same routes is the cheapest way to meet the lower limit.
