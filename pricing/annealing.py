@@ -162,7 +162,7 @@ def _sizes(orders: Orders) -> list[float]:
 
 def _tie_break(orders: Orders, network: Network) -> float:
     """What a unit of distance adds to the ramp of a network that does not price it."""
-    priced = any(isinstance(r, TariffBands) and r.declare().steps for r in network.resources)
+    priced = any(isinstance(r, TariffBands) and r.tariff.prices[1:] for r in network.resources)
     if priced or network.cost.any(where=network.cost < math.inf):
         return 0.0
     trip = (orders.distance[0] + orders.distance[:, 0])[1 : orders.count + 1].mean()

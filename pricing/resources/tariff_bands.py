@@ -1,5 +1,6 @@
 """A price that rises in steps with the length of a route."""
 
+import math
 from bisect import bisect_left
 
 import attrs
@@ -20,7 +21,9 @@ class TariffBands:
     def surcharge(self, length: float) -> float:
         starts, prices = self.tariff.starts, self.tariff.prices
         band = bisect_left(starts, length - SLACK, 1, len(prices)) - 1
-        return prices[band] - prices[0] + self.tariff.rate_beyond * max(0.0, length - starts[-1])
+        # The last band too reaches as far as the tolerance. Past that, the rate runs from its edge.
+        beyond = length - starts[-1] if length - SLACK > starts[-1] else 0.0
+        return prices[band] - prices[0] + self.tariff.rate_beyond * beyond
 
     def start(self) -> float:
         return 0.0
@@ -31,12 +34,13 @@ class TariffBands:
 
     def dominance_cost(self, state: float, other: float) -> float:
         # Prices never fall, so the shorter route pays no more. The longer one can at worst climb
-        # every step still ahead of the other, and pay the rate on all of its lead.
+        # every step still ahead of the other, and pay the rate on its lead and on the tolerance.
         if state <= other:
             return 0.0
         edge = self.tariff.starts[-1]
         steps_ahead = self.surcharge(edge) - self.surcharge(min(other, edge))
-        return steps_ahead + self.tariff.rate_beyond * (state - other)
+        forgiven = SLACK if other - SLACK <= edge else 0.0
+        return steps_ahead + self.tariff.rate_beyond * (state - other + forgiven)
 
     def start_backward(self) -> float | None:
         """The length that is still to come, or None at the end, where the route has paid."""
@@ -55,5 +59,9 @@ class TariffBands:
     def declare(self) -> Declaration:
         starts, prices = self.tariff.starts, self.tariff.prices
         steps = [(starts[f] + SLACK, prices[f] - prices[0]) for f in range(1, len(prices))]
-        windows = [[(0.0, starts[-1])]] * len(self.distance)
-        return Declaration(self.distance, windows, self.tariff.rate_beyond, steps)
+        rate, end = self.tariff.rate_beyond, starts[-1]
+        if rate:
+            # A label's value stops at the window's end, so the step for the tolerance is before it.
+            end += SLACK
+            steps += [(math.nextafter(end, 0), prices[-1] - prices[0] + rate * (end - starts[-1]))]
+        return Declaration(self.distance, [[(0.0, end)]] * len(self.distance), rate, steps)

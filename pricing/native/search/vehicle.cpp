@@ -35,9 +35,11 @@ Vehicle::Vehicle(Evaluator& evaluator, double fixed_cost, const double* distance
     exact_ &= !resource.extension && resource.windows[kForward].gaps.empty();
     resets_ |= !resource.resets.empty();
     if (resource.priced) {
-      const Step last = resource.steps.empty() ? Step{1, 0} : resource.steps.back();
+      // Under a rate, the last step only makes up for the tolerance, and begins no band.
+      const std::size_t steps = resource.steps.size() - (resource.rate && !resource.steps.empty());
+      const Step last = steps ? resource.steps[steps - 1] : Step{1, 0};
       const double slope = last.after > 0 ? last.price / last.after : 0;
-      priced_.push_back({&resource, r, slope, resource.mirror / (resource.steps.size() + 1)});
+      priced_.push_back({&resource, r, slope, resource.mirror / (steps + 1)});
       continue;
     }
     const auto demands = resource.resets.empty() ? demands_of(*network_, resource) : std::nullopt;

@@ -14,6 +14,7 @@ from bp.routing.pricers import Pricers
 from bp.search.fixing_and_enumeration import FixingAndEnumeration
 from experiments.soak.enumeration import optimum
 from experiments.soak.tariffs import draw_bands
+from instances import Tariff
 from tests.bp.search.test_many_networks import routes_of
 from tests.cases import sweep
 
@@ -78,3 +79,18 @@ def test_no_network_is_spared_or_ruled_out_that_has_a_route_to_offer(seeds, monk
         expected = ("infeasible", None) if best is None else ("optimal", pytest.approx(best))
         assert (result.status, result.objective) == expected, seed
     assert all(seen[part] for part in ("spared", "ruled out", "steps", "dormant")), seen
+
+
+@pytest.mark.parametrize("band_branching", [False, True])
+@pytest.mark.parametrize(("past", "cost"), [(0, 10), (9e-7, 10), (1.2e-6, 11.2), (3e-6, 11.5)])
+def test_the_rate_beyond_begins_where_the_tolerance_ends(past, cost, band_branching):
+    nodes = [bp.Node("D", "depot", 0, 0), bp.Node("c", "customer", 5, 0)]
+    tariff = Tariff((0, 4, 10 - past), (7, 10), 1e6)
+    other = 10.5 if cost == 10 else 11.5
+    fleet = [
+        bp.VehicleType("hired", distance_cost=0, tariff=tariff),
+        bp.VehicleType("own", distance_cost=0, fixed_cost=other),
+    ]
+    instance = bp.Instance("edge", nodes, fleet)
+    result = bp.solve(instance, solver="highs", band_branching=band_branching, **BARE)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(cost))
