@@ -179,6 +179,10 @@ class RoutingNodeSolver:
                     return children
             if not settings.root_only and (children := self._selection.by_priority(solution)):
                 return children
+            if counts_matter and reduced and not counted_at and state.pricers.any_guided:
+                # Completion bounds know no cuts, so the counts must not miss their turn.
+                relaxation = self._generation.solve()
+                continue
             if counts_matter and not reduced and run.work - started >= 2 * counted_at:
                 counted_at = run.work - started
                 if children := self._selection.decisive(solution, _COUNT_SHARE * counted_at):
