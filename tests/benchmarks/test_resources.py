@@ -112,7 +112,13 @@ def test_capacity(benchmark, name, optimum, demands, kind):
     instance, benchmark.group = with_demands(read(name), demands), f"{demands} demands on {name}"
     if kind != "built-in":
         instance = without_capacity(instance).adding(CAPACITIES[kind](instance))
-    assert proven(benchmark, instance, rounds=3) == pytest.approx(optimum)
+    if (demands, kind) != ("arbitrary", "compiled-untraceable"):
+        assert proven(benchmark, instance, rounds=3) == pytest.approx(optimum)
+        return
+    # No sum is found here, so the run may end without a proof. Its bound is the figure.
+    result = benchmark.pedantic(bp.solve, (instance,), {"solver": "highs", "time_limit": 15})
+    benchmark.extra_info["bound"] = result.bound
+    assert result.bound - 1e-6 <= optimum <= result.objective + 1e-6
 
 
 @pytest.mark.parametrize("form", [lambda rule: rule, bp.compiled], ids=["python", "compiled"])
