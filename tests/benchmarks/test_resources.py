@@ -110,6 +110,9 @@ def without_capacity(instance):
 )
 def test_capacity(benchmark, name, optimum, demands, kind):
     instance, benchmark.group = with_demands(read(name), demands), f"{demands} demands on {name}"
+    if demands == "arbitrary":
+        # Smaller demands may allow a cheaper plan.
+        optimum = bp.solve(instance, solver="highs").objective
     if kind != "built-in":
         instance = without_capacity(instance).adding(CAPACITIES[kind](instance))
     if (demands, kind) != ("arbitrary", "compiled-untraceable"):
