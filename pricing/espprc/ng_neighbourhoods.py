@@ -45,30 +45,11 @@ class Neighbourhoods:
             The number of customers in a neighbourhood. That includes the vertex's own, if it has
             one.
         """
-        _, first = np.unique(groups, return_index=True)
-        apart = np.minimum(distance, distance.T)[:, first]
-        apart[np.arange(len(groups)), groups] = -np.inf
+        apart = _apart(distance, groups)
         nearest = 1 + np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :size]
         members = np.zeros(apart.shape, dtype=bool)
         np.put_along_axis(members, nearest, True, axis=1)
         return cls(members, groups)
-
-    def cut_to(self, distance: Floats, size: int) -> "Neighbourhoods":
-        """Keeps the nearest members of each neighbourhood.
-
-        Parameters
-        ----------
-        distance
-            A matrix by tail and head. The shorter of the two directions counts.
-        size
-            How many members stay at most.
-        """
-        apart = np.minimum(distance, distance.T)[:, np.unique(self.groups, return_index=True)[1]]
-        apart[np.arange(len(apart)), self.groups] = -np.inf
-        order = np.lexsort((apart, ~self.members), axis=1)
-        kept = np.zeros_like(self.members)
-        np.put_along_axis(kept, order[:, :size], True, axis=1)
-        return attrs.evolve(self, members=self.members & kept)
 
     def forbidding(self, columns: Columns, largest: float = np.inf) -> "Neighbourhoods":
         """Grown to forbid the cycles of ``columns``, where no set then exceeds ``largest``.
@@ -110,3 +91,19 @@ def first_neighbourhoods(orders: Orders, networks: Sequence[Network], size: int)
     np.put_along_axis(members, np.argsort(by_group, axis=1, kind="stable")[:, :size], True, axis=1)
     groups[deliveries] = 0
     return Neighbourhoods(members & np.isfinite(by_group), groups)
+
+
+def cut_to(near: Neighbourhoods, distance: Floats, size: int) -> Neighbourhoods:
+    """Keeps up to ``size`` members of each neighbourhood, the nearest by ``distance``."""
+    order = np.lexsort((_apart(distance, near.groups), ~near.members), axis=1)
+    kept = np.zeros_like(near.members)
+    np.put_along_axis(kept, order[:, :size], True, axis=1)
+    return attrs.evolve(near, members=near.members & kept)
+
+
+def _apart(distance: Floats, groups: Ints) -> Floats:
+    """How far each vertex is from each customer, the shorter way. Its own comes before all."""
+    _, first = np.unique(groups, return_index=True)
+    apart: Floats = np.minimum(distance, distance.T)[:, first]
+    apart[np.arange(len(groups)), groups] = -np.inf
+    return apart

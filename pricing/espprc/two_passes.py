@@ -9,7 +9,7 @@ from pricing import _core
 from pricing.arrays import Floats
 from pricing.duals import Duals
 from pricing.espprc.bucket_graph import BucketGraph, nearness
-from pricing.espprc.ng_neighbourhoods import Neighbourhoods
+from pricing.espprc.ng_neighbourhoods import Neighbourhoods, cut_to
 from pricing.networks.compiling import WORK_UNIT
 
 #: The customers that the first pass remembers at a vertex: at first, and at least.
@@ -137,7 +137,7 @@ class TwoPasses:
         if not (graph.options.completion_bounds and graph.network.only_sums):
             return None
         if self._last is None or self._last[:2] != (near, self._size):
-            smaller = near.cut_to(nearness(graph.network), self._size)
+            smaller = cut_to(near, nearness(graph.network), self._size)
             forgotten = (near.members.sum() - smaller.members.sum()) / len(near.members)
             self._last = near, self._size, smaller if forgotten >= _LEAST_FORGOTTEN else None
         if self._last[2] is None and self._size > _FIRST_SIZE:

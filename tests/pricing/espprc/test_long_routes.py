@@ -23,6 +23,7 @@ from pricing import (
     Rank1Cut,
     Stage,
 )
+from pricing.espprc.ng_neighbourhoods import cut_to
 from pricing.espprc.options import TunedOptions
 from pricing.resources import ArcSum
 from tests.pricing.espprc.test_every_resource import (
@@ -181,5 +182,5 @@ def test_two_passes_hold_with_every_sum_and_row_and_under_tables(case, options, 
 def test_a_neighbourhood_is_cut_to_its_nearest_members():
     line = np.abs(np.subtract.outer(*2 * [np.array([0.0, 1, 2, 4, 8])]))
     near = Neighbourhoods(np.array([[False, True, False, True, True]] * 5), np.arange(5))
-    kept = [np.flatnonzero(row).tolist() for row in near.cut_to(line, 2).members]
+    kept = [np.flatnonzero(row).tolist() for row in cut_to(near, line, 2).members]
     assert kept == [[1, 3], [1, 3], [1, 3], [1, 3], [3, 4]]
