@@ -156,7 +156,7 @@ class ColumnGeneration(Generic[Solution]):
             if added < _FEW and stage == Stage.GREEDY:
                 stage = Stage.CAREFUL
                 added += self._add(self._price(solution.duals, stage), None)
-            if not (added or self._box.expand(solution)):
+            if not (added or self._widen(solution)):
                 break
             solution = self._solve_master()
         return solution
@@ -174,7 +174,7 @@ class ColumnGeneration(Generic[Solution]):
             if added < _FEW and stage == Stage.GREEDY and not still:
                 stage = Stage.CAREFUL
             elif not added:
-                if not self._box.expand(solution):
+                if not self._widen(solution):
                     break
                 values.clear()
             solution = self._solve_master()
@@ -245,7 +245,7 @@ class ColumnGeneration(Generic[Solution]):
                     break
                 if not added and smoothed and (len(priced.columns) or stage == Stage.EXACT):
                     mispricings += 1
-                elif stage >= self._trusted_stage(solution) and self._box.expand(solution):
+                elif stage >= self._trusted_stage(solution) and self._widen(solution):
                     run.statistics.box_steps += 1
                     break
                 elif stage < Stage.EXACT:
@@ -288,6 +288,9 @@ class ColumnGeneration(Generic[Solution]):
         if not self._lp.pricing.is_slow:
             return Stage.GREEDY
         return Stage.EXACT if self._heuristics_missed else Stage.CAREFUL
+
+    def _widen(self, solution: Solution) -> bool:
+        return self._box.expand(solution, self._run.bounds.node_cutoff)
 
     def _solve_master(self) -> Solution:
         before = self._master.work

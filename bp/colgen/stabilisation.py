@@ -88,6 +88,8 @@ class BoxStep:
         self._rows = master.partition_size
         #: The factor by which the box is next widened.
         self._widening = _WIDENING
+        #: The master's value before the last widening.
+        self._value = math.inf
 
     def note_columns(self) -> None:
         """Notes that pricing has found columns, so that the box is still of use."""
@@ -113,15 +115,20 @@ class BoxStep:
             centre = duals[: self._rows].clip(box.centre - reach, box.centre + reach)
             self._master.box = DualBox(centre, box.radius)
 
-    def expand(self, solution: LpSolution) -> bool:
+    def expand(self, solution: LpSolution, cutoff: float) -> bool:
         """Moves and widens a box that binds, and at last removes it. False if none binds.
 
-        It widens ever faster while no columns come, as when the node is infeasible.
+        It widens ever faster while no columns come, as when the node is infeasible. But it widens
+        no more than should take the master's value to the ``cutoff``, judging by the last gain.
+        Beyond that the duals are free to drift, and pricing under large duals is slow.
         """
         master = self._master
         if master.box is None or master.phase_one or not solution.uses_artificials:
             return False
-        radius, self._widening = self._widening * master.box.radius, min(self._widening**2, 1e6)
+        gain, gap = solution.value - self._value, cutoff - solution.value
+        enough = max(_WIDENING, gap / gain) if gain > 0 and gap > 0 else math.inf
+        radius = min(self._widening, enough) * master.box.radius
+        self._widening, self._value = min(self._widening**2, 1e6), solution.value
         within = radius < master.initial_artificial_cost
         master.box = DualBox(solution.duals[: self._rows], radius) if within else None
         return True

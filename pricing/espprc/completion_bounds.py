@@ -77,6 +77,15 @@ class CompletionBounds:
         """A bound on the reduced cost of all routes, under the duals of the last ``tables``."""
         return max((each.least for each in self._passes.get(BACKWARD, ())), default=-math.inf)
 
+    @property
+    def has_more(self) -> bool:
+        """Whether there are further tables to be made for the duals in hand."""
+        return len(self._plans) < len(self._labellings) or bool(self._leading)
+
+    @property
+    def _leading(self) -> list[RelaxedLabelling]:
+        return [each for each, values in self._plans[:_LEADING] if values.any()]
+
     def inherited(self, duals: Duals) -> float:
         """A bound on all routes from the last tables, less the most that the duals since can gain.
 
@@ -115,11 +124,17 @@ class CompletionBounds:
         return [table] if (table := passes[self._labellings[0]].table) else []
 
     def tables(
-        self, duals: Duals, direction: _core.Direction, count: int, meter: Meter
+        self,
+        duals: Duals,
+        direction: _core.Direction,
+        count: int,
+        meter: Meter,
+        work: float = math.inf,
     ) -> list[_core.BoundTable]:
         """Gives the valid tables for labels of that direction, the best first.
 
-        It makes more until there are ``count``. What they prove goes to the meter's floor.
+        It makes more until there are ``count``, or until another would take them over ``work``.
+        What they prove goes to the meter's floor.
         """
         if duals is not self._duals or self._graph.arcs is not self._arcs:
             self._duals, self._arcs, self._plans, self._passes = duals, self._graph.arcs, [], {}
@@ -127,7 +142,14 @@ class CompletionBounds:
             self.rough_table(duals, meter)
         opposite = BACKWARD if direction == FORWARD else FORWARD
         passes = self._passes.setdefault(opposite, [])
-        while len(passes) < count and (len(passes) < len(self._plans) or self._plan(duals)):
+        while len(passes) < count:
+            # Under other multipliers a pass can take many times as long as the first.
+            if passes and sum(each.work for each in passes) * (1 + 1 / len(passes)) > work:
+                break
+            if len(passes) == len(self._plans):
+                if not self.has_more:
+                    break
+                self._plan(duals)
             labelling, values = self._plans[len(passes)]
             passes.append(
                 self._run(labelling, self._reduced, duals, values, opposite, self._fine, meter)
@@ -137,16 +159,13 @@ class CompletionBounds:
         best_first = sorted(passes, key=lambda each: -each.least)
         return [each.table for each in best_first if each.table]
 
-    def _plan(self, duals: Duals) -> bool:
+    def _plan(self, duals: Duals) -> None:
         """Chooses the next table: each relaxation at its best multipliers, then the leading ones.
 
         Their multipliers have been tuned on rough passes, which miss the worst routes. So they
         take some more steps on valid passes, and are then scattered.
         """
-        turn = len(self._plans) - len(self._labellings)
-        leading = [each for each, values in self._plans[:_LEADING] if values.any()]
-        if turn >= 0 and not leading:
-            return False
+        turn, leading = len(self._plans) - len(self._labellings), self._leading
         labelling = self._labellings[turn] if turn < 0 else leading[turn % len(leading)]
         multipliers = labelling.multipliers
         # A rough pass since may have tuned them under another weight on costs.
@@ -159,7 +178,6 @@ class CompletionBounds:
             scattered = values + spread * self._rng.normal(size=len(values))
             values = multipliers.within_prices(scattered, duals.cost_weight)
         self._plans.append((labelling, values))
-        return True
 
     def _run(
         self,

@@ -99,10 +99,10 @@ class GuidedPricing:
 
     def guidance(self, duals: Duals, meter: Meter, *, by_sets: bool = False) -> Guidance:
         """Makes tables for a full search, as many as that search is likely to repay."""
-        count = self._full_count(meter.left().work)
+        work = _TABLE_SHARE / 2 * min(self._search_work, 2 * meter.left().work)
         both = self._graph.options.bidirectional and not self._graph.mirrors(duals)
         directions = [FORWARD, BACKWARD] if both and not by_sets else [FORWARD]
-        tables = {each: self.bounds.tables(duals, each, count, meter) for each in directions}
+        tables = {each: self._tables(duals, each, work, meter) for each in directions}
         return Guidance(tables, by_sets=by_sets and bool(tables[FORWARD]))
 
     def _open(self, duals: Duals, ceiling: float, most: int, meter: Meter) -> Priced:
@@ -131,9 +131,7 @@ class GuidedPricing:
         affordable = _BEAM_SHARE * min(self._search_work, meter.left().work) / _WIDER
         while self._beam_work < affordable and width < _WIDER**2 * _WIDEST:
             width *= _WIDER
-            tables = self.bounds.tables(
-                duals, FORWARD, self._table_count(_WIDER * self._beam_work), meter
-            )
+            tables = self._tables(duals, FORWARD, _WIDER * self._beam_work, meter)
             priced = self._beam(duals, Stage.EXACT, ceiling, most, meter, tables, width)
             if self._settles(priced, ceiling, meter):
                 self._width = min(_WIDEST, _ADAPTATION * self._width)
@@ -148,7 +146,7 @@ class GuidedPricing:
                 return priced
             # A search that takes far longer than expected starts again under more tables.
             expected = max(self._search_work, self.bounds.table_work / (_TABLE_SHARE / 2))
-            can_add = self._full_count() <= len(guidance.tables[FORWARD]) < self._most_tables
+            can_add = self.bounds.has_more and len(guidance.tables[FORWARD]) < self._most_tables
             patience = _PATIENCE * expected if can_add else math.inf
             if 2 * patience > meter.left().work:
                 patience = math.inf
@@ -158,6 +156,9 @@ class GuidedPricing:
             if full.finished or spent < patience:
                 break
             self._search_work = _PATIENCE * spent
+            found = attrs.evolve(full, finished=True)
+            if len(found.columns) and self._settles(found, ceiling, meter):
+                return found
         self._races.count(spent >= _WORTH_A_RACE and self._graph.options.by_sets is None)
         if self._races.is_due:
             self._races.tried()
@@ -172,8 +173,7 @@ class GuidedPricing:
         if self._beam_work > _BEAM_SHARE * self._search_work:
             self._width = max(_NARROWEST, self._width / _ADAPTATION)
         # Tables hold for elementary routes, so they may prune an ng-route that a beam has found.
-        found = full.finished and len(full.columns)
-        return full if found else attrs.evolve(priced, finished=full.finished)
+        return full if len(full.columns) else attrs.evolve(priced, finished=full.finished)
 
     def _settles(self, priced: Priced, ceiling: float, meter: Meter) -> bool:
         """Whether the answer is exact, or good enough for a caller that wants columns soon."""
@@ -201,12 +201,10 @@ class GuidedPricing:
         self._beam_work = meter.last
         return priced
 
-    def _full_count(self, allowance: float = math.inf) -> int:
-        """The tables in each direction for a full search."""
-        return self._table_count(_TABLE_SHARE / 2 * min(self._search_work, 2 * allowance))
-
-    def _table_count(self, work: float) -> int:
-        return int(np.clip(work / (self.bounds.table_work + 1e-9), 1, self._most_tables))
+    def _tables(
+        self, duals: Duals, direction: _core.Direction, work: float, meter: Meter
+    ) -> list[_core.BoundTable]:
+        return self.bounds.tables(duals, direction, self._most_tables, meter, work)
 
 
 def _nothing() -> Priced:
