@@ -26,6 +26,7 @@ SHIPPED = Path(__file__).parents[1] / "suites"
 FAMILIES = {
     "examples": 1e-4,
     "solomon": 1e-4,
+    "homberger200": 1e-4,
     "cvrplib": 1e-4,
     "stepcost": 0.05,
     "mcvrp": 0.05,
