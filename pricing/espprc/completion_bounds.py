@@ -21,7 +21,7 @@ FORWARD, BACKWARD = _core.Direction.FORWARD, _core.Direction.BACKWARD
 _FIRST_STEPS = 3
 #: Every so many sets of duals, the other relaxations may take over from the leading one.
 _CHALLENGE_PERIOD = 10
-#: The work after which a relaxed pass is given up.
+#: The work after which a relaxed pass is given up. It doubles whenever all relaxations have been.
 _MOST_WORK = 0.5
 #: The levels of a table, and the remembered customers that it tells apart, if valid or rough.
 _LEVELS, _BITS, _ROUGH_LEVELS, _ROUGH_BITS = 96, 6, 48, 4
@@ -57,6 +57,8 @@ class CompletionBounds:
         self.estimate = -math.inf
         #: What one table takes.
         self.table_work = 0.0
+        #: The work that a pass may take, and the relaxations that have needed more.
+        self._most_work, self._too_slow = _MOST_WORK, set[RelaxedLabelling]()
 
     @cached_property
     def _labellings(self) -> list[RelaxedLabelling]:
@@ -84,7 +86,8 @@ class CompletionBounds:
 
     @property
     def _leading(self) -> list[RelaxedLabelling]:
-        return [each for each, values in self._plans[:_LEADING] if values.any()]
+        first = self._plans[:_LEADING]
+        return [each for each, values in first if values.any() and each not in self._too_slow]
 
     def inherited(self, duals: Duals) -> float:
         """A bound on all routes from the last tables, less the most that the duals since can gain.
@@ -119,7 +122,7 @@ class CompletionBounds:
                     labelling, reduced, duals, values, BACKWARD, self._rough, meter
                 )
         if challenge:
-            self._labellings.sort(key=lambda each: -passes[each].least)
+            self._labellings.sort(key=lambda each: (each in self._too_slow, -passes[each].least))
         self.estimate = passes[self._labellings[0]].least
         return [table] if (table := passes[self._labellings[0]].table) else []
 
@@ -137,27 +140,42 @@ class CompletionBounds:
         What they prove goes to the meter's floor.
         """
         if duals is not self._duals or self._graph.arcs is not self._arcs:
-            self._duals, self._arcs, self._plans, self._passes = duals, self._graph.arcs, [], {}
-            self._reduced = self._arcs_now(duals)
-            self.rough_table(duals, meter)
+            self._begin(duals, meter)
         opposite = BACKWARD if direction == FORWARD else FORWARD
         passes = self._passes.setdefault(opposite, [])
-        while len(passes) < count:
+        while len(made := [each.work for each in passes if each.table]) < count:
             # Under other multipliers a pass can take many times as long as the first.
-            if passes and sum(each.work for each in passes) * (1 + 1 / len(passes)) > work:
+            if made and sum(made) * (1 + 1 / len(made)) > work:
                 break
             if len(passes) == len(self._plans):
                 if not self.has_more:
                     break
                 self._plan(duals)
             labelling, values = self._plans[len(passes)]
-            passes.append(
-                self._run(labelling, self._reduced, duals, values, opposite, self._fine, meter)
-            )
-            self.table_work = passes[0].work
+            found = Pass(None, -math.inf, 0.0)
+            if labelling not in self._too_slow:
+                found = self._run(
+                    labelling, self._reduced, duals, values, opposite, self._fine, meter
+                )
+                if not (found.table or found.work > self._most_work):
+                    break  # The time is up.
+            passes.append(found)
+            if not found.table:
+                self._too_slow.add(labelling)
+            elif not made:
+                self.table_work = found.work
         meter.floor = max(meter.floor, self.least)
         best_first = sorted(passes, key=lambda each: -each.least)
         return [each.table for each in best_first if each.table]
+
+    def _begin(self, duals: Duals, meter: Meter) -> None:
+        """Forgets the tables. A relaxation that was too slow gives way to the others, if any."""
+        self._duals, self._arcs, self._plans, self._passes = duals, self._graph.arcs, [], {}
+        self._reduced = self._arcs_now(duals)
+        if self._too_slow and self._too_slow.issuperset(self._labellings):
+            self._most_work, self._too_slow = 2 * self._most_work, set()
+        self._labellings.sort(key=self._too_slow.__contains__)
+        self.rough_table(duals, meter)
 
     def _plan(self, duals: Duals) -> None:
         """Chooses the next table: each relaxation at its best multipliers, then the leading ones.
@@ -189,7 +207,7 @@ class CompletionBounds:
         detail: Detail,
         meter: Meter,
     ) -> Pass:
-        budget = Budget(meter.left().seconds, _MOST_WORK)
+        budget = Budget(meter.left().seconds, self._most_work)
         found = labelling.run(reduced, duals.cost_weight, values, direction, detail, budget)
         meter.work += found.work
         return found
