@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 
 import attrs
 import numpy as np
@@ -24,10 +25,16 @@ from pricing.arrays import Floats
 _LOOSE_GAIN, _BANDED_GAIN = 0.1, 0.05
 #: An LP ends above this multiple of the room of the bands. Without them, also of the incumbent.
 _LOOSE_MARGIN, _BANDED_MARGIN = 1.12, 1.04
+#: A slow LP also ends once its bound cuts off the proposal and is within this share of its value.
+_NEAR = 0.03
 #: How often the LP of one fleet is set up.
 _MOST_RETURNS = 3
 #: The work of pricing a network that the fleet does not use: at least, and as a share of the LP's.
 _LIFTING_WORK, _LIFTING_SHARE = 0.03, 0.05
+
+
+class _NearEnough(Exception):
+    """The rest of an LP would add little to its cut."""
 
 
 class LeastLength:
@@ -48,12 +55,12 @@ class LeastLength:
         types = tuple(sorted(set(self._loose)))
         plan = state.pricers.cheapest_columns([(types, _paths(routes))])
         self._generation = ColumnGeneration[MasterSolution](
-            state.lp, guess_duals=lambda: guess_duals(state.master, plan), pause=self._pause
+            state.lp, guess_duals=lambda: guess_duals(state.master, plan), pause=self._between
         )
         self._classic, self._length = Classic(state), float(plan.costs.sum())
         self._arcs = state.pricers.state().arcs
         self._paths = [*_paths(plan), *_paths(real.master.columns)]
-        self._counted = self._gain = self._bound = 0.0
+        self._counted = self._gain = self._bound = self._room = 0.0
         #: The rows on the number of routes by network, and what the last solve gave under them.
         self._counts: dict[int, ArcRow] = {}
         self._last: Relaxation[MasterSolution] | None = None
@@ -72,8 +79,10 @@ class LeastLength:
         state.run.bounds = state.bounds = Bounds(cutoff)
         state.bounds.set_precision(unit=master.unit, resolution=math.inf, step=0.0)
         started, counts = state.run.work, self._counts
-        self._last, best = self._generation.solve(), self._generation.best
-        if best is None:
+        self._last, self._room = None, proposal.banded_room if self._is_banded else proposal.room
+        with suppress(_NearEnough):
+            self._last = self._generation.solve()
+        if (best := self._generation.best) is None:
             self._pause()
             return None
         self._gain, self._bound = best.bound - self._bound, best.bound
@@ -151,7 +160,17 @@ class LeastLength:
             state.master.add_rows(cuts)
         return state.forbid_cycles(last.solution, state.settings.max_ng_size) or bool(cuts)
 
-    def _pause(self, *_: object) -> None:
+    @property
+    def _is_banded(self) -> bool:
+        return min(self._counts) < len(self._loose)
+
+    def _between(self, solution: MasterSolution, _stalls: int) -> None:
+        self._pause()
+        best, enough = self._generation.best, max(self._room * (1 + _NEAR), (1 - _NEAR) * solution.value)
+        if best and best.bound > enough and self._state.pricers.is_slow:
+            raise _NearEnough
+
+    def _pause(self) -> None:
         work, self._counted = self._state.run.work - self._counted, self._state.run.work
         self._spent(work)
 
