@@ -166,7 +166,10 @@ class LeastLength:
 
     def _between(self, solution: MasterSolution, _stalls: int) -> None:
         self._pause()
-        best, enough = self._generation.best, max(self._room * (1 + _NEAR), (1 - _NEAR) * solution.value)
+        best, enough = (
+            self._generation.best,
+            max(self._room * (1 + _NEAR), (1 - _NEAR) * solution.value),
+        )
         if best and best.bound > enough and self._state.pricers.is_slow:
             raise _NearEnough
 
