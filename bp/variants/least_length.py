@@ -55,7 +55,9 @@ class LeastLength:
         types = tuple(sorted(set(self._loose)))
         plan = state.pricers.cheapest_columns([(types, _paths(routes))])
         self._generation = ColumnGeneration[MasterSolution](
-            state.lp, guess_duals=lambda: guess_duals(state.master, plan), pause=self._between
+            state.lp,
+            guess_duals=lambda: guess_duals(state.master, plan),
+            pause=self._between_iterations,
         )
         self._classic, self._length = Classic(state), float(plan.costs.sum())
         self._arcs = state.pricers.state().arcs
@@ -164,12 +166,11 @@ class LeastLength:
     def _is_banded(self) -> bool:
         return min(self._counts) < len(self._loose)
 
-    def _between(self, solution: MasterSolution, _stalls: int) -> None:
+    def _between_iterations(self, solution: MasterSolution, _stalls: int) -> None:
+        """Any duals give a cut, so a slow LP need not be solved to the end."""
         self._pause()
-        best, enough = (
-            self._generation.best,
-            max(self._room * (1 + _NEAR), (1 - _NEAR) * solution.value),
-        )
+        best = self._generation.best
+        enough = max((1 + _NEAR) * self._room, (1 - _NEAR) * solution.value)
         if best and best.bound > enough and self._state.pricers.is_slow:
             raise _NearEnough
 

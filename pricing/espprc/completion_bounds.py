@@ -21,7 +21,7 @@ FORWARD, BACKWARD = _core.Direction.FORWARD, _core.Direction.BACKWARD
 _FIRST_STEPS = 3
 #: Every so many sets of duals, the other relaxations may take over from the leading one.
 _CHALLENGE_PERIOD = 10
-#: The work after which a relaxed pass is given up. It doubles whenever all relaxations have been.
+#: The work after which a relaxed pass is given up. It doubles if no relaxation can do with it.
 _MOST_WORK = 0.5
 #: The levels of a table, and the remembered customers that it tells apart, if valid or rough.
 _LEVELS, _BITS, _ROUGH_LEVELS, _ROUGH_BITS = 96, 6, 48, 4
@@ -151,18 +151,12 @@ class CompletionBounds:
                 if not self.has_more:
                     break
                 self._plan(duals)
-            labelling, values = self._plans[len(passes)]
-            found = Pass(None, -math.inf, 0.0)
-            if labelling not in self._too_slow:
-                found = self._run(
-                    labelling, self._reduced, duals, values, opposite, self._fine, meter
-                )
-                if not (found.table or found.work > self._most_work):
-                    break  # The time is up.
+            if (
+                found := self._valid_pass(*self._plans[len(passes)], duals, opposite, meter)
+            ) is None:
+                break
             passes.append(found)
-            if not found.table:
-                self._too_slow.add(labelling)
-            elif not made:
+            if found.table and not made:
                 self.table_work = found.work
         meter.floor = max(meter.floor, self.least)
         best_first = sorted(passes, key=lambda each: -each.least)
@@ -176,6 +170,22 @@ class CompletionBounds:
             self._most_work, self._too_slow = 2 * self._most_work, set()
         self._labellings.sort(key=self._too_slow.__contains__)
         self.rough_table(duals, meter)
+
+    def _valid_pass(
+        self,
+        labelling: RelaxedLabelling,
+        values: Floats,
+        duals: Duals,
+        direction: _core.Direction,
+        meter: Meter,
+    ) -> Pass | None:
+        """It has no table if its relaxation is too slow. None if the time is up."""
+        if labelling in self._too_slow:
+            return Pass(None, -math.inf, 0.0)
+        found = self._run(labelling, self._reduced, duals, values, direction, self._fine, meter)
+        if not found.table and found.work > self._most_work:
+            self._too_slow.add(labelling)
+        return found if found.table or labelling in self._too_slow else None
 
     def _plan(self, duals: Duals) -> None:
         """Chooses the next table: each relaxation at its best multipliers, then the leading ones.

@@ -90,6 +90,22 @@ def test_the_bound_holds_where_routes_end_on_the_edges_of_bands(seeds):
     assert tight
 
 
+def test_the_bound_holds_where_slow_lps_end_early(monkeypatch):
+    ended, between = [], LeastLength._between_iterations
+
+    def recorded(self, *arguments):
+        ended.append(True)
+        between(self, *arguments)
+        ended.pop()
+
+    monkeypatch.setattr(LeastLength, "_between_iterations", recorded)
+    monkeypatch.setattr("bp.routing.pricers.Pricers.is_slow", True)
+    monkeypatch.setattr("bp.colgen.loop.ColumnGeneration._lowest_stage", lambda _: bp.Stage.EXACT)
+    for instance, best in itertools.islice(drawn(), 12):
+        assert max(bounds_of(instance, "highs")) <= best
+    assert ended
+
+
 def test_each_rate_bounds_every_route_of_its_network(monkeypatch):
     cuts, lift = [], LeastLength._lift
 

@@ -27,6 +27,7 @@ from pricing.espprc.backoff import Backoff
 from pricing.espprc.bucket_graph import BucketGraph
 from pricing.espprc.completion_bounds import BACKWARD, FORWARD, CompletionBounds
 from pricing.espprc.options import TunedOptions
+from pricing.espprc.relaxed_labelling import Pass, RelaxedLabelling
 from pricing.espprc.searches import Guidance, Meter, Searches
 from pricing.networks.relaxations import relaxations
 from pricing.rank1 import RyanFosterRow, SubpathRow
@@ -109,6 +110,29 @@ def test_guided_pricing_that_is_eager_or_cut_short_has_a_valid_bound(case, optio
         assert len(priced.columns) or not priced.finished
         assert (priced.reduced_costs < gap).all()
     assert priced.finished
+
+
+@given(cases(), guided, st.booleans())
+def test_guided_pricing_holds_when_its_searches_keep_starting_again(case, options, eager):
+    labeller, gap = labeller_for(case, attrs.evolve(options, eager=eager), 0.25), case.gap()
+    run, tries = Searches.run, iter([1e-5, 1e-4])
+
+    def impatient(self, duals, stage, ceiling, most, meter, guidance=None, most_work=math.inf):
+        if most_work == math.inf or (work := next(tries, None)) is None:
+            return run(self, duals, stage, ceiling, most, meter, guidance, most_work)
+        priced = run(self, duals, stage, ceiling, most, meter, guidance, work)
+        meter.work += most_work
+        return attrs.evolve(priced, finished=False)
+
+    with mock.patch.object(Searches, "run", impatient):
+        priced = labeller.price(case.duals, ceiling=gap)
+    if eager and len(priced.columns):
+        case.assert_truthful(priced)
+    elif not eager:
+        assert_exact(case, priced, gap)
+    else:
+        assert priced.bound == pytest.approx(gap)
+        assert case.least >= gap - 1e-6
 
 
 def test_eager_pricing_does_not_settle_for_a_negligible_route():
@@ -194,6 +218,51 @@ def test_no_table_exceeds_the_completion_of_any_route(case, options, direction):
     arcs = case.duals.arcs + case.rng.normal(0, 0.1, reduced.shape) * (case.network.groups > 0)
     case.set_duals(attrs.evolve(case.duals, arcs=arcs, reversible=False))
     assert bounds.inherited(case.duals) <= case.least + 1e-7
+
+
+def two_relaxations():
+    rng = np.random.default_rng(0)
+    cost, length = rng.uniform(1, 9, (2, 7, 7))
+    network = Network(cost, [Load([0, *rng.integers(1, 4, 6)], 9), ArcSum(length, 18)])
+    near, duals = Neighbourhoods.nearest(cost, network.groups, 6), Duals.on_visits([0] + 6 * [9])
+    least = min(cost_of(network, path) - 9 * len(path) for path in listed_routes(network, rng))
+    return CompletionBounds(BucketGraph(network, near, LabellerOptions()), near), duals, least
+
+
+def test_another_relaxation_stands_in_for_one_whose_pass_is_given_up():
+    (bounds, duals, least), meter = two_relaxations(), Meter(Budget())
+    bounds.rough_table(duals, meter)
+    slow = bounds._labellings[0]
+
+    def run(reduced, weight, values, direction, detail, budget):
+        if detail.rough:
+            return type(slow).run(slow, reduced, weight, values, direction, detail, budget)
+        return Pass(None, -math.inf, 2 * budget.work)
+
+    with mock.patch.object(slow, "run", run):
+        assert len(bounds.tables(duals, FORWARD, 1, meter)) == 1
+        assert -math.inf < meter.floor <= least
+        wasted, meter = meter.work, Meter(Budget())
+        assert len(bounds.tables(attrs.evolve(duals), FORWARD, 2, meter)) >= 1
+    assert bounds.leader is not slow.relaxation
+    assert meter.work < wasted / 2
+
+
+def test_passes_get_more_work_until_some_relaxation_gives_a_table():
+    with mock.patch("pricing.espprc.completion_bounds._MOST_WORK", 1e-9):
+        (bounds, duals, least), meter = two_relaxations(), Meter(Budget())
+    found = [bool(bounds.tables(attrs.evolve(duals), FORWARD, 1, meter)) for _ in range(30)]
+    assert (found[0], found[-1]) == (False, True)
+    assert -math.inf < meter.floor <= least
+
+
+def test_tables_keep_to_their_work_and_end_when_the_time_is_up():
+    (bounds, duals, _), meter = two_relaxations(), Meter(Budget())
+    assert len(bounds.tables(duals, FORWARD, 24, meter, work=0.0)) == 1
+    assert 1 < len(bounds.tables(duals, FORWARD, 24, meter, work=3.5 * bounds.table_work)) < 6
+    with mock.patch.object(RelaxedLabelling, "run", return_value=Pass(None, -math.inf, 0.0)):
+        assert bounds.tables(attrs.evolve(duals), FORWARD, 24, meter) == []
+    assert bounds.tables(attrs.evolve(duals), FORWARD, 1, meter)
 
 
 @pytest.mark.parametrize("seed", [1, 18, 37])
