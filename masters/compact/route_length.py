@@ -15,14 +15,20 @@ Constraints::
     beyond > 0  implies  band[last] = 1
 
 The objective gains ``sum of prices[f] band[f] + rate_beyond beyond``. Prices never fall, so the
-cheapest band that covers the length is the right one.
+cheapest band that covers the length is the right one. A route that passes the last band by no more
+than the tolerance pays no rate. Under a steep rate that shows, so a binary ``passes <= band[last]``
+then stands for ``band[last]`` in the last constraint.
 """
 
 from collections.abc import Callable
 
+from instances import TOLERANCE
 from masters.compact.algebra import Linear, total
 from masters.compact.arc_variables import ArcVariables
 from masters.compact.graph import MARGIN, Arc, Role
+
+#: A share of the last band's price that lies within the tolerance on costs.
+_NEGLIGIBLE = 1e-7
 
 
 def add_route_length(variables: ArcVariables) -> None:
@@ -39,8 +45,12 @@ def add_route_length(variables: ArcVariables) -> None:
         beyond = milp.real("beyond", 0, longest)
         milp.add("one_band", total(bands).equals(ends))
         paid_for = total(end * band for end, band in zip(tariff.starts[1:], bands, strict=True))
-        milp.add("band_covers", length <= paid_for + MARGIN * (ends - bands[-1]) + beyond)
-        milp.add("beyond_last", beyond <= longest * bands[-1])
+        passes = bands[-1]
+        if tariff.rate_beyond * TOLERANCE > _NEGLIGIBLE * tariff.prices[-1]:
+            passes = milp.integer("passes")
+            milp.add("passes_last", passes <= bands[-1])
+        milp.add("band_covers", length <= paid_for + MARGIN * (ends - passes) + beyond)
+        milp.add("beyond_last", beyond <= longest * passes)
         prices = (price * band for price, band in zip(tariff.prices, bands, strict=True))
         milp.pay(total(prices) + tariff.rate_beyond * beyond)
 

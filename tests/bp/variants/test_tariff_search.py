@@ -94,3 +94,5 @@ def test_the_rate_beyond_begins_where_the_tolerance_ends(past, cost, band_branch
     instance = bp.Instance("edge", nodes, fleet)
     result = bp.solve(instance, solver="highs", band_branching=band_branching, **BARE)
     assert (result.status, result.objective) == ("optimal", pytest.approx(cost))
+    compact = bp.solve(instance, method="compact", solver=["highs", "gurobi"][band_branching])
+    assert compact.bound <= compact.objective == pytest.approx(cost)
