@@ -73,10 +73,11 @@ def branch_and_price(
             if bound:
                 run.bounds.prove_everywhere(bound, "the search that left rounding out")
             try:
-                stopped_by = _search(state, tree, team, start)
+                stopped_by = _search(state, tree, team, start, earlier.nodes)
             except TooLenient:
                 lenient, start = False, state.incumbent.routes
                 bound, earlier = run.bounds.overall, run.statistics
+                earlier.nodes -= tree.in_a_node
                 continue
             except SolverError as error:
                 error.result = _conclude(
@@ -87,13 +88,13 @@ def branch_and_price(
 
 
 def _search(
-    state: SearchState, tree: Tree, team: Team | None, start: Sequence[Route] | None
+    state: SearchState, tree: Tree, team: Team | None, start: Sequence[Route] | None, spent: int
 ) -> StoppedBy | None:
     with state.run.clock.until_stopped():
         if start is not None:
             state.incumbent.offer(start, "start")
         with team or nullcontext():
-            return None if tree.search() else "node_limit"
+            return None if tree.search(spent) else "node_limit"
     return state.run.clock.stopped_by
 
 

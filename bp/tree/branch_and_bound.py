@@ -87,11 +87,14 @@ class Tree:
         #: Whoever lends nodes sets this to a call that waits for some news of them.
         self.wait: Callable[[], None] | None = None
 
-    def search(self) -> bool:
-        """Solves nodes until none is open, which returns True, or until the node limit."""
+    def search(self, spent: int = 0) -> bool:
+        """Solves nodes until none is open, which returns True, or until the node limit.
+
+        An earlier search has ``spent`` so many nodes of that limit.
+        """
         run, settings, statistics = self._run, self._run.settings, self._run.statistics
         limit = 1 if settings.root_only else settings.node_limit or math.inf
-        self._limit = limit + statistics.nodes
+        self._limit = limit + statistics.nodes - spent
         if self._open:
             self._enter_next()
         if self._current is not None and self._current.parent is None:

@@ -92,6 +92,9 @@ def test_a_search_that_leaves_rounding_out_begins_again_where_it_decides(count, 
         bounds = [step.bound for step in steps if step.bound is not None]
         assert bounds == sorted(bounds)
         assert searches[-1] == [True] or limit != 0.7 + 1e-9
+        if len(searches[-1]) > 1:
+            searches.append([])
+            assert bp.solve(plain.adding(rule), node_limit=1, **chosen).statistics.nodes == 1
     assert [True, False] in searches
 
 
