@@ -127,8 +127,9 @@ class BoxStep:
             return False
         gain, gap = solution.value - self._value, cutoff - solution.value
         enough = max(_WIDENING, gap / gain) if gain > 0 and gap > 0 else math.inf
-        radius = min(self._widening, enough) * master.box.radius
-        self._widening, self._value = min(self._widening**2, 1e6), solution.value
+        factor = min(self._widening, enough)
+        radius = factor * master.box.radius
+        self._widening, self._value = min(factor**2, 1e6), solution.value
         within = radius < master.initial_artificial_cost
         master.box = DualBox(solution.duals[: self._rows], radius) if within else None
         return True

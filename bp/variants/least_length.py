@@ -25,7 +25,8 @@ from pricing.arrays import Floats
 _LOOSE_GAIN, _BANDED_GAIN = 0.1, 0.05
 #: An LP ends above this multiple of the room of the bands. Without them, also of the incumbent.
 _LOOSE_MARGIN, _BANDED_MARGIN = 1.12, 1.04
-#: A slow LP also ends once its bound cuts off the proposal and is within this share of its value.
+#: A slow LP also ends once its bound cuts off the proposal, and is within this share of the
+#: master's value in its present box.
 _NEAR = 0.03
 #: How often the LP of one fleet is set up.
 _MOST_RETURNS = 3

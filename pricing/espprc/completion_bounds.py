@@ -8,6 +8,7 @@ import numpy as np
 from pricing import _core
 from pricing.arrays import Floats
 from pricing.duals import Duals
+from pricing.espprc.backoff import Backoff
 from pricing.espprc.bucket_graph import BucketGraph
 from pricing.espprc.ng_neighbourhoods import Neighbourhoods
 from pricing.espprc.relaxed_labelling import Detail, Pass, RelaxedLabelling
@@ -21,8 +22,11 @@ FORWARD, BACKWARD = _core.Direction.FORWARD, _core.Direction.BACKWARD
 _FIRST_STEPS = 3
 #: Every so many sets of duals, the other relaxations may take over from the leading one.
 _CHALLENGE_PERIOD = 10
-#: The work after which a relaxed pass is given up. It doubles if no relaxation can do with it.
-_MOST_WORK = 0.5
+#: The work after which a relaxed pass is given up. It doubles, up to a limit, if no relaxation can
+#: do with it.
+_MOST_WORK, _UTMOST_WORK = 0.5, 2.0
+#: The sets of duals after which relaxations that were too slow first get another chance.
+_REPRIEVE = 20
 #: The levels of a table, and the remembered customers that it tells apart, if valid or rough.
 _LEVELS, _BITS, _ROUGH_LEVELS, _ROUGH_BITS = 96, 6, 48, 4
 #: The relaxations that get further tables, and their steps on those before they scatter.
@@ -57,8 +61,10 @@ class CompletionBounds:
         self.estimate = -math.inf
         #: What one table takes.
         self.table_work = 0.0
-        #: The work that a pass may take, and the relaxations that have needed more.
-        self._most_work, self._too_slow = _MOST_WORK, set[RelaxedLabelling]()
+        #: The work that a pass may take, and the relaxations that have needed more: for the duals
+        #: in hand, and for their first table, which rules them out until the next reprieve.
+        self._most_work, self._reprieves = _MOST_WORK, Backoff(_REPRIEVE)
+        self._given_up, self._too_slow = set[RelaxedLabelling](), set[RelaxedLabelling]()
 
     @cached_property
     def _labellings(self) -> list[RelaxedLabelling]:
@@ -87,7 +93,7 @@ class CompletionBounds:
     @property
     def _leading(self) -> list[RelaxedLabelling]:
         first = self._plans[:_LEADING]
-        return [each for each, values in first if values.any() and each not in self._too_slow]
+        return [each for each, values in first if values.any() and each not in self._given_up]
 
     def inherited(self, duals: Duals) -> float:
         """A bound on all routes from the last tables, less the most that the duals since can gain.
@@ -166,8 +172,13 @@ class CompletionBounds:
         """Forgets the tables. A relaxation that was too slow gives way to the others, if any."""
         self._duals, self._arcs, self._plans, self._passes = duals, self._graph.arcs, [], {}
         self._reduced = self._arcs_now(duals)
-        if self._too_slow and self._too_slow.issuperset(self._labellings):
+        self._reprieves.count(bool(self._too_slow))
+        if self._reprieves.is_due:
+            self._reprieves.tried()
+            self._too_slow.clear()
+        elif 0 < len(self._too_slow) == len(self._labellings) and self._most_work < _UTMOST_WORK:
             self._most_work, self._too_slow = 2 * self._most_work, set()
+        self._given_up = self._too_slow.copy()
         self._labellings.sort(key=self._too_slow.__contains__)
         self.rough_table(duals, meter)
 
@@ -180,12 +191,15 @@ class CompletionBounds:
         meter: Meter,
     ) -> Pass | None:
         """It has no table if its relaxation is too slow. None if the time is up."""
-        if labelling in self._too_slow:
+        if labelling in self._given_up:
             return Pass(None, -math.inf, 0.0)
         found = self._run(labelling, self._reduced, duals, values, direction, self._fine, meter)
         if not found.table and found.work > self._most_work:
-            self._too_slow.add(labelling)
-        return found if found.table or labelling in self._too_slow else None
+            self._given_up.add(labelling)
+            made = zip(self._plans, self._passes.get(BACKWARD, ()), strict=False)
+            if not any(each is labelling for (each, _), _ in made):
+                self._too_slow.add(labelling)
+        return found if found.table or labelling in self._given_up else None
 
     def _plan(self, duals: Duals) -> None:
         """Chooses the next table: each relaxation at its best multipliers, then the leading ones.

@@ -246,6 +246,24 @@ def test_another_relaxation_stands_in_for_one_whose_pass_is_given_up():
         assert len(bounds.tables(attrs.evolve(duals), FORWARD, 2, meter)) >= 1
     assert bounds.leader is not slow.relaxation
     assert meter.work < wasted / 2
+    for _ in range(20):
+        bounds.tables(attrs.evolve(duals), FORWARD, 1, meter)
+    assert not bounds._too_slow
+
+
+def test_hopeless_passes_take_ever_less_of_the_work():
+    (bounds, duals, _), works = two_relaxations(), []
+
+    def run(self, reduced, weight, values, direction, detail, budget):
+        return Pass(None, -math.inf, 0.0 if detail.rough else 1.01 * budget.work)
+
+    with mock.patch.object(RelaxedLabelling, "run", run):
+        for _ in range(30):
+            meter = Meter(Budget())
+            assert bounds.tables(attrs.evolve(duals), FORWARD, 3, meter) == []
+            works.append(meter.work)
+    assert max(works) < 5
+    assert works.count(0) > 20
 
 
 def test_passes_get_more_work_until_some_relaxation_gives_a_table():
