@@ -109,6 +109,12 @@ void Recreate::scan_route(int slot) {
   }
 }
 
+// Whether a leg joins two orders of one customer, which no other stop may part.
+bool Recreate::is_within_visit(const Profile& route, int leg) const {
+  const int group = problem_.groups[route.vertices[leg]];
+  return group && group == problem_.groups[route.vertices[leg + 1]];
+}
+
 // Says whether the loads leave room.
 bool Recreate::scan_legs(int slot, int type, double surcharge) {
   const Vehicle& vehicle = problem_.vehicles[type];
@@ -137,9 +143,8 @@ bool Recreate::scan_legs(int slot, int type, double surcharge) {
   };
   work_ += 10 + last - first;
   for (int leg = first; leg <= last; ++leg) {
-    const int group = problem_.groups[vertices[leg]];
     if (is_long && !joins && is_far(vertices[leg]) && is_far(vertices[leg + 1])) continue;
-    if (splits && !joins && group && group == problem_.groups[vertices[leg + 1]]) continue;
+    if (splits && !joins && is_within_visit(route, leg)) continue;
     if (!has_waypoints && !vehicle.fits(route, leg, block_, any_day_)) continue;
     const double estimate = surcharge + vehicle.estimate(route, leg, block_, smooth);
     Option option{estimate, surcharge, slot, type, leg, 0, kPlain};
@@ -166,12 +171,13 @@ void Recreate::scan_pairs_of_legs(int slot, int type, double surcharge) {
   const Path pickup = block_.first(1), delivery = block_.last(1);
   const int stops = static_cast<int>(route.stops.size()), kept = evaluator.label_count();
   for (int leg = 0; leg < stops; ++leg) {
-    if (!vehicle.fits(route, leg, pickup, any_day_)) continue;
+    if (is_within_visit(route, leg) || !vehicle.fits(route, leg, pickup, any_day_)) continue;
     const double first = surcharge + vehicle.estimate(route, leg, pickup, blend());
     if (first >= ceiling_) continue;
     Evaluator::Front front = evaluator.step(route.fronts[leg], pickup[0]);
     for (int last = leg + 1; last <= stops; ++last) {
       if ((front = evaluator.step(front, route.stops[last - 1])).empty()) break;
+      if (is_within_visit(route, last)) continue;
       const double estimate = first + vehicle.estimate(route, last, delivery, blend());
       if (estimate < ceiling_ && !random_.chance(blink_share) &&
           vehicle.resumes(route, last, evaluator.step(front, delivery[0])))

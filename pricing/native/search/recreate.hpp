@@ -71,6 +71,7 @@ class Recreate {
   bool affords(int slot, int type, double cost) const;
 
   void scan_route(int slot);
+  bool is_within_visit(const Profile& route, int leg) const;
   bool scan_legs(int slot, int type, double surcharge);
   void scan_pairs_of_legs(int slot, int type, double surcharge);
   void offer_new_routes();

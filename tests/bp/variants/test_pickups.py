@@ -1,5 +1,7 @@
 """Pickups, backhauls and paired requests, by every method and against enumeration."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -52,6 +54,14 @@ def test_ruin_and_recreate_puts_stops_between_those_of_a_request():
     requests = [bp.Request(k, k + 4, 1) for k in range(1, 5)]
     instance = bp.Instance("line", nodes, [bp.VehicleType("van", count=1)], requests=requests)
     assert bp.solve(instance, method="heuristic", time_limit=0.3).objective == 16
+
+
+def test_ruin_and_recreate_puts_no_request_between_the_orders_of_one_visit():
+    instance = draw_listable(31172)
+    assert {"requests", "split_orders"} <= instance.features
+    with warnings.catch_warnings(action="error"):
+        result = bp.solve(instance, method="heuristic")
+    assert result.objective == pytest.approx(optimum(instance))
 
 
 def test_a_delivery_may_be_the_only_way_round_a_long_leg():
