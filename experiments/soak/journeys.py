@@ -114,15 +114,22 @@ def cheapest_routes(instance: Instance) -> dict[_Visited, float]:
         instance.depot, service, full - service * by_time, 0, frozenset(), frozenset(), True
     )
     queue, least = [(0.0, next(ties), first)], {first: 0.0}
+    fullest: dict[_State, float] = {}
     while queue:
         paid, _, state = heapq.heappop(queue)
         if paid > least[state]:
             continue
+        # Curves make ever new fractions. There the answer is only an upper bound, so such a level
+        # may give way to a higher one that was reached for no more.
+        key = state._replace(level=0)
+        if state.level % 1 and state.level <= fullest.get(key, -math.inf):
+            continue
+        fullest[key] = max(state.level, fullest.get(key, -math.inf))
         for cost, after in moves(state):
             ends = state if after is None else after
             if after is None or (instance.open_routes and after.served != state.served):
-                key = ends.served, ends.stations
-                best[key] = min(best.get(key, math.inf), paid + cost)
+                visited = ends.served, ends.stations
+                best[visited] = min(best.get(visited, math.inf), paid + cost)
             if after is not None and paid + cost < least.get(after, math.inf):
                 least[after] = paid + cost
                 heapq.heappush(queue, (paid + cost, next(ties), after))

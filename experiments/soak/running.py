@@ -1,6 +1,7 @@
 """Running the trials of a tier, keeping the faulty ones, and counting what they did."""
 
 import json
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -11,6 +12,7 @@ from typing import Any
 import attrs
 
 import bp
+from bp.routing.incumbent import RejectedSolution
 from instances import InputError, Instance
 from instances.errors import placed
 from instances.files import FilePath, require_writable, write_text
@@ -148,12 +150,16 @@ def parts_at_work(result: bp.Result) -> dict[str, bool]:
 
 
 def solve(instance: Instance, **settings: Any) -> bp.Result:
-    """Solve as ``bp.solve`` does, but pass Ctrl-C on, so that it ends the soak."""
-    try:
-        result = bp.solve(instance, **settings)
-    except InputError:
-        # The model may be too large for the Gurobi licence. Any other refusal comes again.
-        result = bp.solve(instance, **settings | {"solver": "highs"})
+    """Solve as ``bp.solve`` does, but pass Ctrl-C on, so that it ends the soak.
+
+    A plan that the checker has refused is an error here, although the search would go on.
+    """
+    with warnings.catch_warnings(action="error", category=RejectedSolution):
+        try:
+            result = bp.solve(instance, **settings)
+        except InputError:
+            # The model may be too large for the Gurobi licence. Any other refusal comes again.
+            result = bp.solve(instance, **settings | {"solver": "highs"})
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return result

@@ -32,6 +32,15 @@ def test_a_wrong_proof_is_caught_and_its_instance_kept(bp, monkeypatch):
     assert api.read("soak-faults/seed-0.json") == trials.KINDS["classic"][0](0)
 
 
+@pytest.mark.filterwarnings("default")
+def test_a_plan_that_the_checker_refuses_is_a_fault(monkeypatch):
+    def doubled(self, *_):
+        return 2 * api.solve(self._instance, method="savings").routes
+
+    monkeypatch.setattr("bp.heuristics.ruin_recreate.RuinRecreate.run", doubled)
+    assert "RejectedSolution" in trials.trial(1, {}, 0.1).faults[0]
+
+
 def test_a_short_medium_soak_is_clean_and_saves_its_summary(bp):
     status, out, _ = bp("soak --tier medium --count 10")
     rows = {name: rest for name, *rest in map(str.split, filter(None, out.splitlines()))}
