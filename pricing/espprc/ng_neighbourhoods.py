@@ -45,7 +45,7 @@ class Neighbourhoods:
             The number of customers in a neighbourhood. That includes the vertex's own, if it has
             one.
         """
-        apart = _apart(distance, groups)
+        apart = _apart(distance, groups, groups.max() + 1)
         nearest = 1 + np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :size]
         members = np.zeros(apart.shape, dtype=bool)
         np.put_along_axis(members, nearest, True, axis=1)
@@ -95,15 +95,20 @@ def first_neighbourhoods(orders: Orders, networks: Sequence[Network], size: int)
 
 def cut_to(near: Neighbourhoods, distance: Floats, size: int) -> Neighbourhoods:
     """Keeps up to ``size`` members of each neighbourhood, the nearest by ``distance``."""
-    order = np.lexsort((_apart(distance, near.groups), ~near.members), axis=1)
+    apart = _apart(distance, near.groups, near.members.shape[1])
+    order = np.lexsort((apart, ~near.members), axis=1)
     kept = np.zeros_like(near.members)
     np.put_along_axis(kept, order[:, :size], True, axis=1)
     return attrs.evolve(near, members=near.members & kept)
 
 
-def _apart(distance: Floats, groups: Ints) -> Floats:
-    """How far each vertex is from each customer, the shorter way. Its own comes before all."""
-    _, first = np.unique(groups, return_index=True)
-    apart: Floats = np.minimum(distance, distance.T)[:, first]
+def _apart(distance: Floats, groups: Ints, count: int) -> Floats:
+    """How far each vertex is from each of ``count`` groups, the shorter way.
+
+    Its own comes before all, and one without a vertex, such as a request's delivery, after all.
+    """
+    present, first = np.unique(groups, return_index=True)
+    apart = np.full((len(groups), count), np.inf)
+    apart[:, present] = np.minimum(distance, distance.T)[:, first]
     apart[np.arange(len(groups)), groups] = -np.inf
     return apart

@@ -179,6 +179,14 @@ def test_two_passes_hold_with_every_sum_and_row_and_under_tables(case, options, 
         assert_fixing_keeps_the_routes_below_the_gap(case, options)
 
 
+def test_neighbourhoods_are_cut_although_deliveries_belong_to_no_group():
+    line = np.abs(np.subtract.outer(range(6), range(6))).astype(float)
+    members = np.tile([False, True, False, True, True, False], (6, 1))
+    near = Neighbourhoods(members, np.array([0, 1, 0, 3, 4, 0]))
+    kept = [np.flatnonzero(row).tolist() for row in cut_to(near, line, 2).members]
+    assert kept == [[1, 3], [1, 3], [1, 3], [3, 4], [3, 4], [3, 4]]
+
+
 def test_a_neighbourhood_is_cut_to_its_nearest_members():
     line = np.abs(np.subtract.outer(*2 * [np.array([0.0, 1, 2, 4, 8])]))
     near = Neighbourhoods(np.array([[False, True, False, True, True]] * 5), np.arange(5))
