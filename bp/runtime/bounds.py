@@ -182,9 +182,11 @@ class Bounds:
                 # At this size rounding hides the step.
                 bound = min(bound * (1 - _ROUNDING), self._user_cutoff)
         else:
-            bound = min(bound, self._user_cutoff)
             if self.tolerance > self._resolution:
-                return max(0.0, min(bound, self.objective - self.tolerance) - self.tolerance)
+                # What the user's cutoff has pruned lay above it by the tolerance.
+                lowered = min(bound, self.objective - self.tolerance) - self.tolerance
+                return max(0.0, min(lowered, self._user_cutoff))
+            bound = min(bound, self._user_cutoff)
         return self.objective if bound >= self.objective - self.tolerance else bound
 
     def why_unproven(self, bound: float) -> str:

@@ -263,3 +263,11 @@ def test_a_solution_that_the_checker_rejects_does_not_end_the_run(monkeypatch):
     monkeypatch.setattr("bp.heuristics.pyvrp.local_search.LocalSearch.run", lambda *_: [routes[1:]])
     with pytest.warns(RuntimeWarning, match="dropped them"):
         assert_solves(instance, min(total(instance.distance, plan) for plan in every))
+
+
+def test_a_coarse_tolerance_leaves_a_finished_search_its_cutoff_as_the_bound():
+    bounds = Bounds(3e9)
+    bounds.set_precision(unit=1e6, resolution=1e-5, step=0.0)
+    assert bounds.tolerance > 1e-5
+    assert bounds.overall_from(math.inf) == bounds.overall_from(bounds.cutoff + 1e-3) == 3e9
+    assert bounds.overall_from(3e9) == 3e9 - bounds.tolerance
