@@ -45,12 +45,20 @@ def draw_instance(seed: int) -> Instance:
     return plain.replace(resources=[record])
 
 
+def _may_circle(instance: Instance) -> bool:
+    """Whether a route could charge for ever, so that a Python resource would be refused."""
+    ends = (
+        instance.nodes[instance.ends(v)[1]] for v in instance.fleet if v.battery and not v.shift
+    )
+    return not instance.days and any(instance.open_routes or not end.windows for end in ends)
+
+
 def in_python(instance: Instance) -> Instance:
     """Rewrites each declared resource whose name starts with ``python`` as its name says."""
     resources: list[Any] = []
     for resource in instance.resources:
         kind, *traits = resource.name.split()
-        if kind != "python" or not isinstance(resource, DeclaredResource):
+        if kind != "python" or not isinstance(resource, DeclaredResource) or _may_circle(instance):
             resources.append(resource)
             continue
         code: list[Any] = [_FORMS[traits[0]](instance, resource)]
