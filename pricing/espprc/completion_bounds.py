@@ -157,9 +157,8 @@ class CompletionBounds:
                 if not self.has_more:
                     break
                 self._plan(duals)
-            if (
-                found := self._valid_pass(*self._plans[len(passes)], duals, opposite, meter)
-            ) is None:
+            found = self._valid_pass(*self._plans[len(passes)], duals, opposite, meter)
+            if found is None:
                 break
             passes.append(found)
             if found.table and not made:
@@ -196,8 +195,8 @@ class CompletionBounds:
         found = self._run(labelling, self._reduced, duals, values, direction, self._fine, meter)
         if not found.table and found.work > self._most_work:
             self._given_up.add(labelling)
-            made = zip(self._plans, self._passes.get(BACKWARD, ()), strict=False)
-            if not any(each is labelling for (each, _), _ in made):
+            earlier = self._plans[: len(self._passes.get(BACKWARD, ()))]
+            if not any(each is labelling for each, _ in earlier):
                 self._too_slow.add(labelling)
         return found if found.table or labelling in self._given_up else None
 
