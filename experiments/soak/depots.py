@@ -1,6 +1,7 @@
 """Gives the vehicle types of any drawn instance their own depots, hours, matrices and customers."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from random import Random
 from typing import Any
 
@@ -44,11 +45,9 @@ def with_own(
     for name in (name for name in OWN_TO_A_TYPE if name in features):
         data = instance.to_dict() | {"distance": instance.distance}
         OWN_TO_A_TYPE[name](data, random, horizon)
-        try:
+        with suppress(InputError):
             require_solvable(changed := Instance.from_dict(data))
-        except InputError:
-            continue
-        instance = changed
+            instance = changed
     return instance
 
 

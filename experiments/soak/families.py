@@ -1,15 +1,17 @@
 """Seeded instances of 11 to 16 customers: which features go together, and how long routes are."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from random import Random
 
 import attrs
 
+from bp.refusals import require_solvable
 from experiments.soak.depots import OWN_TO_A_TYPE, with_own
 from experiments.soak.features import FEATURES, Draft
 from experiments.soak.metamorphic import rescaled
 from experiments.soak.releases import draw_multi_trip, with_releases
-from instances import Instance
+from instances import InputError, Instance
 
 
 @attrs.frozen
@@ -173,7 +175,10 @@ def draw(seed: int, length: float = 1.0, variant: int = 0) -> Drawn:
         trips = draw_multi_trip(late.getrandbits(32), max(6, round(9 * min(1.0, length))))
         return Drawn(family.name, frozenset(), trips, 1.0)
     if late.random() < 0.25 and not instance.features & _WITHOUT_RELEASES:
-        instance = with_releases(instance, late, draft.horizon)
+        # They can make a vehicle wait, which some features do not allow beside a duration.
+        with suppress(InputError):
+            require_solvable(released := with_releases(instance, late, draft.horizon))
+            instance = released
     return Drawn(family.name, features, rescaled(instance, draft.money), draft.money)
 
 

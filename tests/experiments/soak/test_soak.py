@@ -5,7 +5,8 @@ import attrs
 import pytest
 
 import bp as api
-from experiments.soak import families, medium, running, trials
+from bp.refusals import require_solvable
+from experiments.soak import families, medium, python_resources, running, trials
 from experiments.soak.depots import OWN_TO_A_TYPE
 from experiments.soak.features import FEATURES
 
@@ -54,6 +55,13 @@ def test_the_medium_tier_draws_every_feature_and_size():
     drawn = [families.draw(seed) for seed in range(150)]
     assert set().union(*(each.features for each in drawn)) == {*FEATURES, *OWN_TO_A_TYPE}
     assert {len(each.instance.customers) for each in drawn} == {9, *range(11, 17)}
+
+
+@pytest.mark.parametrize("seed", [30418, 33006, 33081])
+def test_the_medium_tier_draws_nothing_that_is_refused(seed):
+    instance = python_resources.in_python(families.draw(seed).instance)
+    require_solvable(instance)
+    assert api.subproblems(api.Orders.of(instance))
 
 
 def test_a_medium_fault_is_saved_with_the_forced_settings_and_can_be_replayed(bp, monkeypatch):
