@@ -56,7 +56,7 @@ def variants_of(state: SearchState) -> list[Variant]:
         variants.append(TariffBands(state))
     split = formulation.orders.count > len(formulation.instance.customers)
     classic = SplitOrders(state) if split else Classic(state)
-    variants += [FleetPrice(), classic]
+    variants += [FleetPrice(state), classic]
     by_product = len(formulation.instance.products) > 1
     if by_product and settings.early_cuts and settings.capacity_cuts and not settings.root_only:
         variants.append(EarlyCuts(state, classic))

@@ -70,7 +70,7 @@ class FleetFirst(Variant):
             candidate
             for candidate in (
                 *MixedFleet().candidates(solution),
-                *FleetPrice().candidates(solution),
+                *FleetPrice(self._state).candidates(solution),
             )
             if isinstance(row := candidate.row, ArcRow)
             and row.heads == (0,)
