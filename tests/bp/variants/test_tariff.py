@@ -11,13 +11,18 @@ import bp
 from bp.heuristics.budgets import Budgets
 from bp.heuristics.fleets import Fleets
 from bp.routing.knapsack_bounds import KnapsackBounds
+from bp.routing.fractional import Fractional
+from bp.routing.state import SearchState
+from bp.runtime.limits import Clock
+from bp.runtime.run import Run
+from bp.variants.mixed_fleet import FleetPrice
 from experiments.soak.depots import draw_depots
 from experiments.soak.pickups import draw_collecting_tanks, draw_listable
 from experiments.soak.random_instances import draw_instance
 from instances import Tariff
-from masters import Formulation
+from masters import Formulation, MasterSolution
 from masters.formulations.tariff import room_rows, step_rows
-from pricing import Duals
+from pricing import Column, Columns, Duals
 from pricing.annealing import Annealing, Regime
 from tests.bp.search.test_many_networks import routes_of
 from tests.bp.variants.test_total_length import all_routes
@@ -79,6 +84,23 @@ def test_every_fleet_with_room_for_the_goods_meets_the_rows(seed):
     assert rows
     for row in rows:
         assert min(np.dot(n, row.by_network(9)[::3]) for n in fleets) >= row.lower
+
+
+@pytest.mark.parametrize(
+    ("distance_cost", "cutoff", "totals"),
+    [(0, None, []), (0, 13, []), (0, 12.9, [12.5]), (1, None, [12.5])],
+)
+def test_a_price_that_is_the_objective_is_branched_on_only_at_the_cutoff(
+    distance_cost, cutoff, totals
+):
+    instance = hired(0)
+    fleet = [vehicle.replace(distance_cost=distance_cost) for vehicle in instance.fleet]
+    run = Run(bp.Settings(solver="highs", cutoff=cutoff), Clock(None))
+    state = SearchState(Formulation(instance.replace(fleet=fleet)), run)
+    columns, no_rows = Columns.of([Column((1,), 10, 0), Column((1,), 15, 1)]), np.zeros(0)
+    halves = MasterSolution(12.5, columns, np.full(2, 0.5), no_rows, no_rows, False)
+    found = FleetPrice(state).candidates(Fractional(state, halves))
+    assert [candidate.value for candidate in found] == totals
 
 
 def test_steps_are_counted_above_the_first_band_and_in_all():
