@@ -18,7 +18,7 @@ from tests.cases import PUBLISHED, SYNTHETIC
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-FOLDERS = r"instances|pricing|masters|bp|experiments|tests|docs|notebooks|\.ci|\.github"
+FOLDERS = r"instances|pricing|masters|bp|experiments|tests|docs|notebooks|records|\.ci|\.github"
 
 
 def name_of(page):

@@ -10,8 +10,8 @@ import pytest
 import bp
 from bp.heuristics.budgets import Budgets
 from bp.heuristics.fleets import Fleets
-from bp.routing.knapsack_bounds import KnapsackBounds
 from bp.routing.fractional import Fractional
+from bp.routing.knapsack_bounds import KnapsackBounds
 from bp.routing.state import SearchState
 from bp.runtime.limits import Clock
 from bp.runtime.run import Run
